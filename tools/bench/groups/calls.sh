@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# The cost of one NFSv3 call on cached data, in instructions of client, network and server together.
+
+calls_prepare() {
+	ramdisk_make calls ext4 fast && bench-files fill /srv/calls 1 8192
+}
+
+calls_begin() {
+	export_to_clients '' /srv/calls
+}
+
+calls_finish() {
+	ramdisk_remove calls
+}
+
+# count_instructions DIRECTORY CALLS OPERATION OPTION...: on the file "0" in DIRECTORY.
+count_instructions() {
+	local calls=$2
+
+	[[ $mode != profile ]] || calls=$((calls * 5))
+	load "$3" "$1" 0 --warm-up $(($2 / 4)) --calls "$calls" "${@:4}"
+	report instructions "${result[ns]}" "${result[calls]}"
+	# A later row must not pay for writing these pages back.
+	[[ $3 != write ]] || sync -f "$1"
+}
+
+row getattr-32 count_instructions /srv/calls 8000 getattr --depth 32
+target instructions at-most 1/3 stock
+
+row read-4k-32 count_instructions /srv/calls 6000 read --depth 32 --size 4K
+target instructions at-most 1/2 stock
+
+row getattr-1 count_instructions /srv/calls 2000 getattr --depth 1
+target instructions at-most 0.9 stock
+
+row read-1m count_instructions /srv/calls 96 read --depth 2 --size 1M
+target instructions at-most 1 stock
+
+row write-1m count_instructions /srv/calls 48 write --depth 2 --size 1M
+target instructions at-most 1 stock
