@@ -3,6 +3,10 @@
 # Boots one guest, relays its output and judges how it ended.
 # The host and the guest's init exchange the job and its result through the directory $job.
 
+# Set by the caller.
+declare checkout kernel output checked icount cpus memory timeout
+declare -a forwards shares
+
 kernel_faults='\] (BUG:|BUG .*\): |WARNING:|Oops|kernel BUG|Kernel panic|general protection fault'
 kernel_faults+='|UBSAN:|INFO: task .* blocked|watchdog: BUG|rcu: INFO: .* stall'
 kernel_faults+='|list_(add|del) corruption|refcount_t:)'
@@ -10,7 +14,7 @@ kernel_faults+='|list_(add|del) corruption|refcount_t:)'
 fault_taints=$((1 << 5 | 1 << 7 | 1 << 9 | 1 << 14))
 
 kernel_arguments() {
-	local words=(console=ttyS0 loglevel=5 log_buf_len=4M mitigations=off nokaslr
+	local words=(console=ttyS0 loglevel=5 log_buf_len=4M mitigations=off
 		oops=panic panic=-1 softlockup_panic=1 sysrq_always_enabled no_timer_check
 		cryptomgr.notests tsc=reliable)
 	if ((checked)); then
@@ -39,7 +43,8 @@ add_machine() {
 	else
 		qemu+=(-accel "tcg,thread=multi" -cpu "$emulated_cpu" -smp "$cpus")
 	fi
-	qemu+=(-m "$memory" -nodefaults -no-user-config -display none -no-reboot
+	qemu+=(-machine "q35,smm=off,sata=off,smbus=off" -m "$memory"
+		-nodefaults -no-user-config -display none -no-reboot
 		-kernel "$kernel_dir/vmlinux" -initrd "$initramfs_dir/initramfs.cpio"
 		-append "$(kernel_arguments)" -device virtio-rng-pci
 		-serial "file:$job/console" -monitor "pipe:$job/monitor")
@@ -91,7 +96,7 @@ write_job() {
 	{
 		echo "command=(${command[*]@Q}) shares=(${shares[*]@Q})"
 		echo "network=$network window=(${window[*]})"
-		echo "export NFSRV_MODULES=/nfsrv/build/$kernel"
+		echo "export NFSRV_MODULES=/nfsrv/build/$output"
 		((${#command[@]})) || echo "export TERM=${TERM@Q}"
 	} >"$job/job"
 	touch "$job"/{console,stdout,stderr}
