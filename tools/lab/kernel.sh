@@ -2,6 +2,9 @@
 # shellcheck shell=bash
 # Unpacks a stock Debian kernel into the cache: an image that boots fast, modules and headers.
 
+# Set by the caller, and by need_kernel.
+declare lab kernel_dir
+
 declare -A kernel_flavour=([6.12]=6.12-amd64 [6.1]=amd64)
 
 # What a virtual machine without real hardware can use, as paths below kernel/.

@@ -2,6 +2,9 @@
 # shellcheck shell=bash
 # Compiles for the guest: with Debian 12's compiler and libraries, and outside the source tree.
 
+# Set by the caller and its other parts.
+declare lab cache checkout kernel kernel_dir output
+
 module_sources=(Kbuild include net fs rdma)
 
 build_toolchain() {
@@ -33,13 +36,13 @@ link_sources() {
 		[[ $out/$file -ef $checkout/$file ]] && continue
 		mkdir -p "$(dirname "$out/$file")"
 		ln -sfr "$checkout/$file" "$out/$file"
-	done < <(cd "$checkout" && find "${module_sources[@]}" -type f 2>/dev/null \
-		\( -name '*.[ch]' -o -name Kbuild -o -name Makefile \) ! -name '*.mod.c')
+	done < <(cd "$checkout" && find "${module_sources[@]}" -type f \
+		\( -name '*.[ch]' -o -name Kbuild -o -name Makefile \) ! -name '*.mod.c' 2>/dev/null)
 }
 
 # build_module MAKE_ARGUMENT...
 build_module() {
-	local out=$checkout/build/$kernel
+	local out=$checkout/build/$output
 	[[ -f $checkout/Kbuild ]] || die "there is no Kbuild in $checkout; try --no-module"
 	need_kernel "$kernel"
 	mkdir -p "$out"

@@ -2,6 +2,9 @@
 # shellcheck shell=bash
 # Builds the guest's root filesystem: Debian 12, with the modules of both kernels.
 
+# Set by the caller and by kernel.sh.
+declare lab kept_modules
+
 # bootstrap PACKAGE_LIST: installs Debian 12 into ./tree.
 bootstrap() {
 	write_apt_configuration

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-2.0
+# Entry points for people. Kbuild describes the modules; Documentation/lab.md the other targets.
+
+KERNELRELEASE ?= $(shell uname -r)
+KDIR ?= /lib/modules/$(KERNELRELEASE)/build
+
+LAB := tools/lab/lab
+INSTALL := tools/lab/install
+
+.PHONY: modules demo check lint bench format clean
+
+modules:
+	@test -f "$(KDIR)/Makefile" || { \
+		echo "There are no kernel headers in $(KDIR)."; \
+		echo "Install them:          sudo apt install linux-headers-$(KERNELRELEASE)"; \
+		echo "or say where they are: make KDIR=/path/to/headers"; \
+		echo "or try nfsrv in a VM:  make demo"; \
+		exit 1; } >&2
+	@command -v $(firstword $(CC)) >/dev/null || { \
+		echo "There is no C compiler. Install one: sudo apt install build-essential"; \
+		exit 1; } >&2
+	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" modules
+
+demo:
+	@$(INSTALL) host toolchain
+	@$(LAB) run tools/demo
+
+check:
+	@$(INSTALL) host toolchain
+	@tools/lab/check
+
+lint:
+	@$(INSTALL) host toolchain lint
+	@tools/lint
+
+bench:
+	@$(INSTALL) host toolchain
+	@tools/bench/run $(BENCH)
+
+format:
+	@$(INSTALL) lint
+	@tools/lint --fix format
+
+# Kbuild's own clean needs the headers, which may be gone.
+clean:
+	rm -rf build Module.symvers modules.order
+	find . -name .git -prune -o -type f \( -name '*.o' -o -name '*.ko' -o -name '*.mod' \
+		-o -name '*.mod.c' -o -name '.*.cmd' -o -name '.*.d' \) -exec rm {} +
