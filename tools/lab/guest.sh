@@ -39,9 +39,12 @@ add_machine() {
 	if ((icount)); then
 		qemu+=(-accel tcg -cpu "$emulated_cpu" -icount "shift=0,sleep=off" -smp 1)
 	elif [[ -w /dev/kvm ]] && grep -qwE 'vmx|svm' /proc/cpuinfo; then
-		qemu+=(-accel kvm -cpu host -smp "$cpus")
-	else
+		qemu+=(-accel kvm -cpu host -smp "${cpus:-2}")
+	elif [[ $cpus ]]; then
 		qemu+=(-accel "tcg,thread=multi" -cpu "$emulated_cpu" -smp "$cpus")
+	else
+		# On a busy host, CPUs with a thread each spend their time spinning on one another.
+		qemu+=(-accel "tcg,thread=single" -cpu "$emulated_cpu" -smp 2)
 	fi
 	qemu+=(-machine "q35,smm=off,sata=off,smbus=off" -m "$memory"
 		-nodefaults -no-user-config -display none -no-reboot
