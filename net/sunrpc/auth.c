@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Authentication flavours: reads a call's credential and verifier into the
+ * identity that the call claims. What that identity may do is the service's affair.
+ */
+#include "internal.h"
+
+#define MACHINE_NAME_MAX 255
+
+/* RFC 5531 appendix A. The body must fill the credential exactly. */
+static bool get_sys_identity(struct xdr_bytes body, struct rpc_identity *identity)
+{
+	struct xdr_reader in;
+	u32 i;
+
+	xdr_reader_init(&in, body.data, xdr_padded(body.length), NULL);
+	xdr_get_u32(&in); /* stamp */
+	xdr_get_bytes(&in, MACHINE_NAME_MAX);
+	identity->uid = xdr_get_u32(&in);
+	identity->gid = xdr_get_u32(&in);
+	identity->group_count = xdr_get_bounded(&in, RPC_SYS_GROUPS);
+	for (i = 0; i < identity->group_count; i++)
+		identity->groups[i] = xdr_get_u32(&in);
+	return !xdr_failed(&in) && !xdr_remaining(&in);
+}
+
+enum rpc_auth_stat rpc_authenticate(struct rpc_request *req)
+{
+	struct rpc_identity *identity = &req->identity;
+	struct xdr_reader *in = &req->args;
+	struct xdr_bytes body;
+	u32 verifier_flavor;
+
+	identity->flavor = xdr_get_u32(in);
+	body = xdr_get_bytes(in, RPC_MAX_AUTH_SIZE);
+	if (xdr_failed(in))
+		return RPC_AUTH_BADCRED;
+
+	switch (identity->flavor) {
+	case RPC_AUTH_NULL:
+		/* The body is undefined (RFC 5531 section 10.1). No user has this id. */
+		identity->uid = U32_MAX;
+		identity->gid = U32_MAX;
+		identity->group_count = 0;
+		break;
+	case RPC_AUTH_UNIX:
+		if (!get_sys_identity(body, identity))
+			return RPC_AUTH_BADCRED;
+		break;
+	default:
+		return RPC_AUTH_BADCRED;
+	}
+
+	verifier_flavor = xdr_get_u32(in);
+	xdr_get_bytes(in, RPC_MAX_AUTH_SIZE);
+	if (xdr_failed(in) || verifier_flavor != RPC_AUTH_NULL)
+		return RPC_AUTH_BADVERF;
+	return RPC_AUTH_OK;
+}

@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Message headers (RFC 5531 section 9): finds the procedure that a call names,
+ * runs it, and turns whatever went wrong into the right kind of reply.
+ */
+#include "internal.h"
+
+#define CREATE_TRACE_POINTS
+#include <nfsrv/trace.h>
+
+#define PROTOCOL_VERSION 2
+
+static void put_reply_header(struct rpc_request *req, enum rpc_reply_stat status)
+{
+	xdr_put_u32(&req->reply, req->xid);
+	xdr_put_u32(&req->reply, RPC_REPLY);
+	xdr_put_u32(&req->reply, status);
+}
+
+static void put_accepted(struct rpc_request *req, enum rpc_accept_stat status)
+{
+	put_reply_header(req, RPC_MSG_ACCEPTED);
+	xdr_put_u32(&req->reply, RPC_AUTH_NULL);
+	xdr_put_u32(&req->reply, 0);
+	xdr_put_u32(&req->reply, status);
+}
+
+static void start_over(struct rpc_request *req, const char *reason)
+{
+	trace_nfsrv_refusal(req->ends, req->xid, reason);
+	xdr_rewind(&req->reply, 0);
+	req->results_start = 0;
+}
+
+static void refuse_call(struct rpc_request *req, enum rpc_accept_stat status, const char *reason)
+{
+	rpc_count(req->server, bad_format);
+	start_over(req, reason);
+	put_accepted(req, status);
+}
+
+static void refuse_credential(struct rpc_request *req, enum rpc_auth_stat status,
+			      const char *reason)
+{
+	start_over(req, reason);
+	put_reply_header(req, RPC_MSG_DENIED);
+	xdr_put_u32(&req->reply, RPC_AUTH_ERROR);
+	xdr_put_u32(&req->reply, status);
+}
+
+static void refuse_rpc_version(struct rpc_request *req)
+{
+	rpc_count(req->server, bad_format);
+	start_over(req, "wrong RPC version");
+	put_reply_header(req, RPC_MSG_DENIED);
+	xdr_put_u32(&req->reply, RPC_MISMATCH);
+	xdr_put_u32(&req->reply, PROTOCOL_VERSION);
+	xdr_put_u32(&req->reply, PROTOCOL_VERSION);
+}
+
+static void refuse_version(struct rpc_request *req, const struct rpc_service *service)
+{
+	unsigned long offered = 0;
+	u32 version;
+
+	for (version = 0; service && version < RPC_VERSIONS; version++)
+		if (rpc_version_offered(req->transport, service, version))
+			offered |= BIT(version);
+	if (!offered) {
+		refuse_call(req, RPC_PROG_UNAVAIL, "unknown program");
+		return;
+	}
+	refuse_call(req, RPC_PROG_MISMATCH, "version not offered");
+	xdr_put_u32(&req->reply, __ffs(offered));
+	xdr_put_u32(&req->reply, __fls(offered));
+}
+
+/* Sets @req->procedure, or else writes the refusal. */
+static void find_procedure(struct rpc_request *req, u32 program)
+{
+	struct rpc_server *server = req->server;
+	const struct rpc_service_version *version;
+	const struct rpc_service *service = NULL;
+	unsigned int i;
+
+	for (i = 0; i < RPC_SERVICES; i++) {
+		if (server->services[i].program == program) {
+			service = &server->services[i];
+			break;
+		}
+	}
+	if (!service || !rpc_version_offered(req->transport, service, req->version)) {
+		refuse_version(req, service);
+		return;
+	}
+	version = service->versions[req->version];
+	if (req->procedure_number >= version->count) {
+		refuse_call(req, RPC_PROC_UNAVAIL, "unknown procedure");
+		return;
+	}
+
+	req->service = service;
+	req->procedure = &version->procedures[req->procedure_number];
+	rpc_count(server, procedures[i][req->version][req->procedure_number]);
+	if (!req->procedure->cached_size)
+		rpc_count(server, cache_bypasses);
+	trace_nfsrv_call(req);
+
+	put_accepted(req, RPC_SUCCESS);
+	req->args_start = xdr_position(&req->args);
+	req->results_start = xdr_written(&req->reply);
+}
+
+/* Returns false for a message that gets no reply. */
+static bool read_header(struct rpc_request *req)
+{
+	struct xdr_reader *in = &req->args;
+	u32 type, rpc_version, program;
+	enum rpc_auth_stat auth;
+
+	req->xid = xdr_get_u32(in);
+	type = xdr_get_u32(in);
+	rpc_version = xdr_get_u32(in);
+	if (xdr_failed(in) || type != RPC_CALL) {
+		rpc_count(req->server, bad_format);
+		trace_nfsrv_refusal(req->ends, req->xid, "not a call");
+		return false;
+	}
+	rpc_count(req->server, calls);
+	if (rpc_version != PROTOCOL_VERSION) {
+		refuse_rpc_version(req);
+		return true;
+	}
+
+	program = xdr_get_u32(in);
+	req->version = xdr_get_u32(in);
+	req->procedure_number = xdr_get_u32(in);
+	if (xdr_failed(in)) {
+		refuse_call(req, RPC_GARBAGE_ARGS, "truncated header");
+		return true;
+	}
+	auth = rpc_authenticate(req);
+	if (auth != RPC_AUTH_OK) {
+		rpc_count(req->server, bad_auth);
+		refuse_credential(req, auth, "bad credential or verifier");
+		return true;
+	}
+	find_procedure(req, program);
+	return true;
+}
+
+static int run_procedure(struct rpc_request *req)
+{
+	int (*resume)(struct rpc_request * req) = req->resume;
+	int err;
+
+	req->resume = NULL;
+	if (resume)
+		return resume(req);
+	if (req->procedure->cached_size && !req->cached) {
+		err = rpc_reply_cache_begin(req);
+		if (err)
+			return err == -EEXIST ? 0 : err;
+	}
+	return req->procedure->run(req);
+}
+
+static enum rpc_outcome run_call(struct rpc_request *req)
+{
+	bool admitted = true;
+	int err;
+
+	if (req->procedure_number == 0) {
+		err = req->procedure->run(req);
+	} else {
+		err = req->service->enter(req);
+		admitted = err != -EACCES;
+		if (!err)
+			err = run_procedure(req);
+		req->service->leave(req);
+	}
+
+	if (unlikely(req->parked)) {
+		if (!req->resume) {
+			xdr_seek(&req->args, req->args_start);
+			xdr_rewind(&req->reply, req->results_start);
+		}
+		return RPC_WAIT;
+	}
+
+	if (!err)
+		err = req->reply.error;
+	if (req->cached)
+		rpc_reply_cache_end(req, !err && !req->transient);
+	if (likely(!err))
+		return RPC_SEND;
+	if (err == -ECANCELED)
+		return RPC_DROP;
+
+	if (!admitted) {
+		rpc_count(req->server, bad_client);
+		refuse_credential(req, RPC_AUTH_BADCRED, "client is in no export list");
+	} else if (err == -EBADMSG && req->args.error != -ENOMEM) {
+		refuse_call(req, RPC_GARBAGE_ARGS, "malformed arguments");
+	} else {
+		refuse_call(req, RPC_SYSTEM_ERR, "out of memory or reply space");
+	}
+	return RPC_SEND;
+}
+
+static u32 result_status(const struct rpc_request *req)
+{
+	const struct xdr_writer *out = &req->reply;
+
+	if (!req->results_start || xdr_written(out) == req->results_start)
+		return 0;
+	return be32_to_cpup((__be32 *)(out->base + req->results_start));
+}
+
+/* One run of a request: its first, or the next after a wait. */
+enum rpc_outcome rpc_dispatch(struct rpc_request *req)
+{
+	enum rpc_outcome outcome = RPC_SEND;
+
+	if (!req->procedure && !read_header(req))
+		return RPC_DROP;
+	if (req->procedure)
+		outcome = run_call(req);
+	if (outcome == RPC_SEND && trace_nfsrv_reply_enabled())
+		trace_nfsrv_reply(req, result_status(req));
+	return outcome;
+}
+
+int rpc_null(struct rpc_request *req)
+{
+	return 0;
+}

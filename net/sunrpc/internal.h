@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What the files of the RPC layer share with each other and with nobody else.
+ */
+#ifndef NFSRV_SUNRPC_INTERNAL_H
+#define NFSRV_SUNRPC_INTERNAL_H
+
+#include <nfsrv/server.h>
+#include <nfsrv/transport.h>
+
+#define rpc_count(server, counter) this_cpu_inc((server)->counters->counter)
+
+enum rpc_outcome {
+	RPC_SEND,
+	RPC_DROP,
+	RPC_WAIT,
+};
+
+/* auth.c */
+enum rpc_auth_stat rpc_authenticate(struct rpc_request *req);
+
+/* dispatch.c */
+enum rpc_outcome rpc_dispatch(struct rpc_request *req);
+
+/* memory.c */
+int rpc_requests_init(void);
+void rpc_requests_exit(void);
+void rpc_request_charge_reply(struct rpc_request *req);
+bool rpc_request_hold(struct rpc_request *req);
+bool rpc_request_may_wait(const struct rpc_request *req);
+bool rpc_memory_tight(struct rpc_server *server);
+void rpc_wake_starved(struct rpc_server *server);
+
+/* reply_cache.c */
+int rpc_reply_cache_create(struct rpc_server *server);
+void rpc_reply_cache_destroy(struct rpc_server *server);
+void rpc_reply_cache_expire(struct rpc_server *server);
+int rpc_reply_cache_begin(struct rpc_request *req);
+void rpc_reply_cache_end(struct rpc_request *req, bool keep);
+
+/* rpcbind.c */
+void rpc_register_listeners(struct rpc_server *server);
+void rpc_unregister_listeners(struct rpc_server *server);
+
+/* sched.c */
+int rpc_sched_init(void);
+void rpc_sched_exit(void);
+int rpc_queues_create(struct rpc_server *server);
+void rpc_queues_destroy(struct rpc_server *server);
+void rpc_requeue(struct rpc_request *req);
+
+/* socket.c */
+struct rpc_socket {
+	struct rpc_transport transport;
+	struct socket *socket;
+	void (*saved_data_ready)(struct sock *sk);
+	void (*saved_write_space)(struct sock *sk);
+	void (*saved_state_change)(struct sock *sk);
+	void (*saved_error_report)(struct sock *sk);
+};
+
+void rpc_socket_attach(struct rpc_socket *owner, struct socket *socket,
+		       void (*write_space)(struct sock *sk));
+void rpc_socket_restore_callbacks(const struct rpc_socket *owner, struct sock *sk);
+void rpc_socket_detach(struct rpc_socket *owner);
+void rpc_socket_release(struct socket *socket);
+
+/* tcp.c, tcp_listener.c, udp.c: on success the transport owns @socket. */
+int rpc_tcp_connection_create(struct rpc_server *server, struct socket *socket);
+int rpc_tcp_listener_create(struct rpc_server *server, struct socket *socket);
+int rpc_udp_create(struct rpc_server *server, struct socket *socket);
+
+/* transport.c */
+int rpc_transports_init(void);
+void rpc_transports_exit(void);
+void rpc_transports_check(struct rpc_server *server);
+void rpc_transports_close_all(struct rpc_server *server);
+
+/* wait.c */
+void rpc_wait_init(struct rpc_request *req);
+void rpc_wait_commit(struct rpc_request *req);
+void rpc_wait_finish(struct rpc_request *req);
+
+static inline bool rpc_version_offered(const struct rpc_transport *transport,
+				       const struct rpc_service *service, u32 version)
+{
+	return version < RPC_VERSIONS && service->versions[version] &&
+	       test_bit(version, &transport->server->versions) &&
+	       !(service->versions[version]->reliable_only && transport->ops->datagram);
+}
+
+#endif

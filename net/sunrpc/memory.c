@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Requests and the memory that they hold. Every byte is charged to a transport
+ * and to the server. Past a limit the server stops reading, which pushes back
+ * on the client; no call fails for it.
+ */
+#include <linux/mm.h>
+#include <linux/sizes.h>
+#include <linux/slab.h>
+
+#include "internal.h"
+
+/* What one transport may hold in all, and in replies that its peer has not taken. */
+#define TRANSPORT_MEMORY_MAX SZ_32M
+#define TRANSPORT_UNSENT_MAX SZ_4M
+/* A transport that holds nothing may always take in one call of this size. */
+#define SMALL_CALL SZ_8K
+#define COUNTER_BATCH SZ_256K
+
+unsigned int rpc_max_memory_mib;
+
+static struct kmem_cache *request_cache;
+
+static s64 memory_limit(void)
+{
+	return (s64)READ_ONCE(rpc_max_memory_mib) << 20;
+}
+
+bool rpc_memory_tight(struct rpc_server *server)
+{
+	return percpu_counter_read(&server->memory) > memory_limit() - 2 * RPC_PAYLOAD_MAX;
+}
+
+u32 rpc_payload_limit(const struct rpc_request *req)
+{
+	return min_not_zero(req->server->payload_limit, req->transport->ops->payload_limit);
+}
+
+/* The longest call that a transport may take in. */
+u32 rpc_call_limit(const struct rpc_transport *transport)
+{
+	/* An ACL or a COMPOUND may be long even where READ and WRITE are short. */
+	return max_t(u32, transport->server->payload_limit, SZ_32K) + RPC_OVERHEAD_MAX;
+}
+
+/* The bytes that a transport holds. A wake-up follows the next fall in them. */
+static int watch_memory(struct rpc_transport *transport)
+{
+	set_bit(RPC_TRANSPORT_THROTTLED, &transport->flags);
+	/* Pairs with the barrier in uncharge(): one side sees the other's write. */
+	smp_mb__after_atomic();
+	return atomic_read(&transport->memory);
+}
+
+/* Are all of its requests done? If not, the transport is woken to ask again. */
+bool rpc_transport_idle(struct rpc_transport *transport)
+{
+	return !watch_memory(transport);
+}
+
+/* May it take in @length bytes of a call? If not, it is woken to ask again. */
+bool rpc_transport_admit(struct rpc_transport *transport, u32 length)
+{
+	struct rpc_server *server = transport->server;
+
+	if (unlikely(atomic_read(&transport->memory) > TRANSPORT_MEMORY_MAX) &&
+	    watch_memory(transport) > TRANSPORT_MEMORY_MAX)
+		return false;
+	if (likely(!rpc_memory_tight(server)))
+		return true;
+	if (length <= SMALL_CALL && rpc_transport_idle(transport))
+		return true;
+
+	spin_lock(&server->lock);
+	if (list_empty(&transport->starved_link))
+		list_add_tail(&transport->starved_link, &server->starved);
+	spin_unlock(&server->lock);
+	return false;
+}
+
+void rpc_wake_starved(struct rpc_server *server)
+{
+	struct rpc_transport *transport, *next;
+
+	spin_lock(&server->lock);
+	list_for_each_entry_safe(transport, next, &server->starved, starved_link) {
+		list_del_init(&transport->starved_link);
+		rpc_transport_wake(transport);
+	}
+	spin_unlock(&server->lock);
+}
+
+/* Waiting requests get half of each limit, so the call that they wait for finds room. */
+bool rpc_request_may_wait(const struct rpc_request *req)
+{
+	return atomic_read(&req->transport->memory) < TRANSPORT_MEMORY_MAX / 2 &&
+	       percpu_counter_read(&req->server->memory) < memory_limit() / 2;
+}
+
+void rpc_request_charge(struct rpc_request *req, u32 bytes)
+{
+	req->charged += bytes;
+	atomic_add(bytes, &req->transport->memory);
+	percpu_counter_add_batch(&req->server->memory, bytes, COUNTER_BATCH);
+}
+
+void rpc_request_charge_reply(struct rpc_request *req)
+{
+	const struct xdr_writer *out = &req->reply;
+
+	req->unsent = out->payload.length + (out->allocated ? out->capacity : 0);
+	if (req->unsent) {
+		rpc_request_charge(req, req->unsent);
+		atomic_add(req->unsent, &req->transport->unsent);
+	}
+}
+
+static bool peer_is_behind(struct rpc_transport *transport)
+{
+	int unsent = atomic_read(&transport->unsent);
+
+	return unsent > TRANSPORT_UNSENT_MAX || (unsent && rpc_memory_tight(transport->server));
+}
+
+/*
+ * A short call can ask for a long reply, so it is not enough to stop reading.
+ * Returns true if the request was set aside until the peer has caught up.
+ */
+bool rpc_request_hold(struct rpc_request *req)
+{
+	struct rpc_transport *transport = req->transport;
+	bool hold;
+
+	if (likely(!peer_is_behind(transport)))
+		return false;
+	spin_lock(&transport->lock);
+	hold = peer_is_behind(transport);
+	if (hold)
+		list_add_tail(&req->link, &transport->held);
+	spin_unlock(&transport->lock);
+	return hold;
+}
+
+/* A held request always has an unsent reply ahead of it, whose end gets here. */
+static void release_held(struct rpc_transport *transport)
+{
+	LIST_HEAD(held);
+
+	spin_lock(&transport->lock);
+	if (!peer_is_behind(transport))
+		list_splice_init(&transport->held, &held);
+	spin_unlock(&transport->lock);
+	rpc_submit(transport, &held);
+}
+
+static void uncharge(struct rpc_request *req)
+{
+	struct rpc_transport *transport = req->transport;
+	struct rpc_server *server = req->server;
+
+	if (req->unsent) {
+		atomic_sub(req->unsent, &transport->unsent);
+		release_held(transport);
+	}
+	atomic_sub(req->charged, &transport->memory);
+	/* Pairs with the barrier in watch_memory(). */
+	smp_mb__after_atomic();
+	if (unlikely(test_bit(RPC_TRANSPORT_THROTTLED, &transport->flags))) {
+		clear_bit(RPC_TRANSPORT_THROTTLED, &transport->flags);
+		rpc_transport_wake(transport);
+	}
+	percpu_counter_add_batch(&server->memory, -(s64)req->charged, COUNTER_BATCH);
+	/* The watchdog makes up for a wake-up that this unlocked look misses. */
+	if (unlikely(!list_empty(&server->starved)) && !rpc_memory_tight(server))
+		rpc_wake_starved(server);
+}
+
+/* Charges for a call of @length bytes, before they arrive. */
+struct rpc_request *rpc_request_alloc(struct rpc_transport *transport, u32 length)
+{
+	struct rpc_request *req = kmem_cache_alloc(request_cache, GFP_KERNEL);
+
+	if (!req)
+		return NULL;
+	memset(req, 0, offsetof(struct rpc_request, args));
+	req->server = transport->server;
+	req->transport = rpc_transport_get(transport);
+	req->ends = &transport->ends;
+	req->args.rest = NULL;
+	xdr_pages_init(&req->call_pages);
+	xdr_writer_init(&req->reply, req->reply_buffer, RPC_INLINE_SIZE,
+			max_t(u32, rpc_payload_limit(req), SZ_32K) + RPC_OVERHEAD_MAX);
+	rpc_request_charge(req, sizeof(*req) + length);
+	return req;
+}
+
+void rpc_request_received(struct rpc_request *req, u32 length)
+{
+	const struct xdr_pages *pages = NULL;
+
+	if (req->call_pages.length) {
+		pages = &req->call_pages;
+		length = min_t(u32, length, RPC_INLINE_SIZE);
+		xdr_pages_read(pages, 0, req->call_buffer, length);
+	}
+	xdr_reader_init(&req->args, req->call_buffer, length, pages);
+}
+
+/* Needs process context. */
+void rpc_request_free(struct rpc_request *req)
+{
+	struct rpc_transport *transport = req->transport;
+
+	xdr_reader_release(&req->args);
+	xdr_pages_release(&req->call_pages);
+	xdr_writer_release(&req->reply);
+	uncharge(req);
+	kmem_cache_free(request_cache, req);
+	rpc_transport_put(transport);
+}
+
+void rpc_request_free_list(struct list_head *requests)
+{
+	struct rpc_request *req, *next;
+
+	list_for_each_entry_safe(req, next, requests, link)
+		rpc_request_free(req);
+	INIT_LIST_HEAD(requests);
+}
+
+static void construct_request(void *object)
+{
+	rpc_wait_init(object);
+}
+
+int rpc_requests_init(void)
+{
+	rpc_max_memory_mib = clamp(totalram_pages() >> (20 - PAGE_SHIFT + 3), 16UL, 4096UL);
+	request_cache = kmem_cache_create("nfsrv_request", sizeof(struct rpc_request), 0,
+					  SLAB_HWCACHE_ALIGN, construct_request);
+	return request_cache ? 0 : -ENOMEM;
+}
+
+void rpc_requests_exit(void)
+{
+	kmem_cache_destroy(request_cache);
+}

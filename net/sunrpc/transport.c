@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The life of a transport, whatever its kind: it joins a server, is woken to
+ * receive, is closed by its peer, a limit or a stop, and is freed by a worker
+ * once the last reference has gone.
+ */
+#include <net/ipv6.h>
+
+#include <nfsrv/trace.h>
+
+#include "internal.h"
+
+#define IDLE_TIMEOUT (6 * 60 * HZ)
+/* How long a peer may sit on half a call, or on a reply, while memory is short. */
+#define STUCK_TIMEOUT (10 * HZ)
+
+unsigned int rpc_max_connections = 8192;
+struct workqueue_struct *rpc_io_workqueue;
+/* Its work waits for work on the other queue, so the two cannot share their slots. */
+static struct workqueue_struct *teardown_workqueue;
+
+static struct in6_addr host_of(const union rpc_address *address)
+{
+	struct in6_addr host;
+
+	if (address->any.sa_family == AF_INET6)
+		return address->v6.sin6_addr;
+	ipv6_addr_set_v4mapped(address->v4.sin_addr.s_addr, &host);
+	return host;
+}
+
+/* Derives the other fields from @peer and @local. */
+void rpc_endpoints_finish(struct rpc_server *server, struct rpc_endpoints *ends)
+{
+	struct in6_addr local = host_of(&ends->local);
+
+	ends->host = host_of(&ends->peer);
+	ends->host_hash = siphash(&ends->host, sizeof(ends->host), &server->hash_key);
+	/* Both families keep the port in the same place. */
+	ends->port = ntohs(ends->peer.v4.sin_port);
+	ends->loopback = ipv6_addr_equal(&ends->host, &local) ||
+			 ipv6_addr_v4mapped_loopback(&ends->host);
+}
+
+void rpc_transport_wake(struct rpc_transport *transport)
+{
+	queue_work(rpc_io_workqueue, &transport->receive_work);
+}
+
+static void receive(struct work_struct *work)
+{
+	struct rpc_transport *transport = container_of(work, typeof(*transport), receive_work);
+
+	if (!test_bit(RPC_TRANSPORT_ADDED, &transport->flags) || rpc_transport_closed(transport))
+		return;
+	/* Pairs with the release in rpc_server_start(). */
+	if (!smp_load_acquire(&transport->server->running))
+		return;
+	WRITE_ONCE(transport->last_active, jiffies);
+	transport->ops->receive(transport);
+}
+
+void rpc_transport_close(struct rpc_transport *transport)
+{
+	if (!test_and_set_bit(RPC_TRANSPORT_CLOSED, &transport->flags))
+		queue_work(teardown_workqueue, &transport->close_work);
+}
+
+static void close(struct work_struct *work)
+{
+	struct rpc_transport *transport = container_of(work, typeof(*transport), close_work);
+	struct rpc_server *server = transport->server;
+
+	flush_work(&transport->receive_work);
+	transport->ops->close(transport);
+
+	spin_lock(&server->lock);
+	list_del(&transport->link);
+	list_del(&transport->starved_link);
+	if (!transport->listener)
+		server->connection_count--;
+	spin_unlock(&server->lock);
+	rpc_transport_put(transport);
+}
+
+void rpc_transport_put(struct rpc_transport *transport)
+{
+	if (refcount_dec_and_test(&transport->references))
+		queue_work(teardown_workqueue, &transport->destroy_work);
+}
+
+static void destroy(struct work_struct *work)
+{
+	struct rpc_transport *transport = container_of(work, typeof(*transport), destroy_work);
+	struct rpc_server *server = transport->server;
+
+	cancel_work_sync(&transport->receive_work);
+	transport->ops->destroy(transport);
+
+	spin_lock(&server->lock);
+	server->transport_count--;
+	spin_unlock(&server->lock);
+}
+
+/* @transport starts as zeros. */
+void rpc_transport_init(struct rpc_transport *transport, const struct rpc_transport_ops *ops,
+			struct rpc_server *server)
+{
+	transport->ops = ops;
+	transport->server = server;
+	transport->usual_cost = 1;
+	transport->last_active = jiffies;
+	refcount_set(&transport->references, 1);
+	spin_lock_init(&transport->lock);
+	INIT_LIST_HEAD(&transport->held);
+	INIT_LIST_HEAD(&transport->link);
+	INIT_LIST_HEAD(&transport->starved_link);
+	INIT_WORK(&transport->receive_work, receive);
+	INIT_WORK(&transport->close_work, close);
+	INIT_WORK(&transport->destroy_work, destroy);
+}
+
+/* Only the server's owner adds listeners. */
+void rpc_transport_add_listener(struct rpc_transport *transport)
+{
+	struct rpc_server *server = transport->server;
+
+	transport->listener = true;
+	spin_lock(&server->lock);
+	server->transport_count++;
+	list_add_tail(&transport->link, &server->listeners);
+	set_bit(RPC_TRANSPORT_ADDED, &transport->flags);
+	spin_unlock(&server->lock);
+	rpc_transport_wake(transport);
+}
+
+/* A new client gets in at the expense of the connection that has been quiet longest. */
+static void close_quietest(struct rpc_server *server)
+{
+	struct rpc_transport *transport, *quietest = NULL;
+
+	list_for_each_entry(transport, &server->connections, link) {
+		if (rpc_transport_closed(transport))
+			continue;
+		if (!quietest || time_before(READ_ONCE(transport->last_active),
+					     READ_ONCE(quietest->last_active)))
+			quietest = transport;
+	}
+	if (quietest) {
+		trace_nfsrv_refusal(&quietest->ends, 0, "too many connections");
+		rpc_transport_close(quietest);
+	}
+}
+
+/*
+ * Until now wake-ups were ignored, and the transport must not have been closed.
+ * From now on it may be closed and freed at any time.
+ */
+void rpc_transport_add_connection(struct rpc_transport *transport)
+{
+	struct rpc_server *server = transport->server;
+
+	rpc_endpoints_finish(server, &transport->ends);
+	rpc_count(server, connections);
+	spin_lock(&server->lock);
+	if (server->connection_count >= READ_ONCE(rpc_max_connections))
+		close_quietest(server);
+	server->connection_count++;
+	server->transport_count++;
+	list_add_tail(&transport->link, &server->connections);
+	set_bit(RPC_TRANSPORT_ADDED, &transport->flags);
+	if (READ_ONCE(server->running))
+		rpc_transport_wake(transport);
+	else
+		rpc_transport_close(transport);
+	spin_unlock(&server->lock);
+}
+
+static bool older_than(const unsigned long *stamp, unsigned long age)
+{
+	unsigned long since = READ_ONCE(*stamp);
+
+	return since && time_after(jiffies, since + age);
+}
+
+void rpc_transports_check(struct rpc_server *server)
+{
+	unsigned long patience = rpc_memory_tight(server) ? STUCK_TIMEOUT : IDLE_TIMEOUT;
+	struct rpc_transport *transport;
+
+	spin_lock(&server->lock);
+	list_for_each_entry(transport, &server->connections, link) {
+		if (older_than(&transport->receive_stuck, patience) ||
+		    older_than(&transport->send_stuck, patience)) {
+			trace_nfsrv_refusal(&transport->ends, 0, "peer makes no progress");
+			rpc_transport_close(transport);
+		} else if (older_than(&transport->last_active, IDLE_TIMEOUT) &&
+			   !atomic_read(&transport->memory)) {
+			rpc_transport_close(transport);
+		}
+	}
+	/* A listener that ran out of memory has nothing else to wake it. */
+	list_for_each_entry(transport, &server->listeners, link)
+		rpc_transport_wake(transport);
+	spin_unlock(&server->lock);
+}
+
+void rpc_transports_close_all(struct rpc_server *server)
+{
+	struct rpc_transport *transport;
+
+	spin_lock(&server->lock);
+	list_for_each_entry(transport, &server->listeners, link)
+		rpc_transport_close(transport);
+	list_for_each_entry(transport, &server->connections, link)
+		rpc_transport_close(transport);
+	spin_unlock(&server->lock);
+}
+
+int rpc_transports_init(void)
+{
+	rpc_io_workqueue = alloc_workqueue("nfsrv_io", 0, WQ_MAX_ACTIVE);
+	if (!rpc_io_workqueue)
+		return -ENOMEM;
+	teardown_workqueue = alloc_workqueue("nfsrv_close", WQ_UNBOUND, 0);
+	if (!teardown_workqueue) {
+		destroy_workqueue(rpc_io_workqueue);
+		return -ENOMEM;
+	}
+	return 0;
+}
+
+void rpc_transports_exit(void)
+{
+	destroy_workqueue(teardown_workqueue);
+	destroy_workqueue(rpc_io_workqueue);
+}
