@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Grants: an export's rules applied to one caller. This is where flavours and
+ * ports are checked, and where users are squashed.
+ */
+#include <linux/cred.h>
+#include <linux/sched/task.h>
+#include <linux/slab.h>
+
+#include "internal.h"
+
+/* A caller with a longer list than this is replaced, to keep searches short. */
+#define GRANTS_MAX 64
+
+static kgid_t map_group(const struct nfsrv_grant *grant, kgid_t gid)
+{
+	if (!gid_valid(gid) || grant->flags & NFSEXP_ALLSQUASH ||
+	    (grant->flags & NFSEXP_ROOTSQUASH && gid_eq(gid, GLOBAL_ROOT_GID)))
+		return grant->export->anon_gid;
+	return gid;
+}
+
+static kuid_t map_user(const struct nfsrv_grant *grant, kuid_t uid)
+{
+	if (!uid_valid(uid) || grant->flags & NFSEXP_ALLSQUASH ||
+	    (grant->flags & NFSEXP_ROOTSQUASH && uid_eq(uid, GLOBAL_ROOT_UID)))
+		return grant->export->anon_uid;
+	return uid;
+}
+
+/* Root keeps the capabilities that concern files. Nobody gets any other. */
+static const struct cred *make_cred(const struct nfsrv_caller *caller,
+				    const struct nfsrv_grant *grant)
+{
+	int i, count = grant->flags & NFSEXP_ALLSQUASH ? 0 : caller->groups->ngroups;
+	struct group_info *groups = groups_alloc(count);
+	struct cred *cred;
+
+	if (!groups)
+		return NULL;
+	for (i = 0; i < count; i++)
+		groups->gid[i] = map_group(grant, caller->groups->gid[i]);
+	groups_sort(groups);
+
+	cred = prepare_kernel_cred(&init_task);
+	if (cred) {
+		cred->fsuid = map_user(grant, make_kuid(&init_user_ns, caller->identity.uid));
+		cred->fsgid = map_group(grant, make_kgid(&init_user_ns, caller->identity.gid));
+		set_groups(cred, groups);
+		cred->cap_effective = CAP_EMPTY_SET;
+		if (uid_eq(cred->fsuid, GLOBAL_ROOT_UID))
+			cred->cap_effective = cap_raise_nfsd_set(CAP_EMPTY_SET,
+								 cred->cap_permitted);
+	}
+	put_group_info(groups);
+	return cred;
+}
+
+static void apply_flavor(struct nfsrv_grant *grant, u32 flavor)
+{
+	const struct nfsrv_export *export = grant->export;
+	unsigned int i;
+
+	grant->flags = export->flags;
+	grant->flavor_allowed = !export->flavor_count &&
+				(flavor == RPC_AUTH_NULL || flavor == RPC_AUTH_UNIX);
+	for (i = 0; i < export->flavor_count && !grant->flavor_allowed; i++) {
+		if (export->flavors[i].flavor != flavor)
+			continue;
+		grant->flavor_allowed = true;
+		grant->flags = (export->flags & ~NFSEXP_SECINFO_FLAGS) | export->flavors[i].flags;
+	}
+}
+
+/* Takes over the reference to @export. @seen is how many grants the caller has. */
+static const struct nfsrv_grant *add_grant(struct nfsrv_call *call,
+					   const struct nfsrv_export *export,
+					   const struct nfsrv_fsid *fsid, unsigned int seen)
+{
+	struct nfsrv_caller *caller = call->caller;
+	struct nfsrv_grant *grant;
+
+	if (IS_ERR(export))
+		return ERR_CAST(export);
+	grant = kzalloc(sizeof(*grant), GFP_KERNEL);
+	if (grant) {
+		grant->export = export;
+		grant->fsid = *fsid;
+		apply_flavor(grant, caller->identity.flavor);
+		grant->cred = make_cred(caller, grant);
+	}
+	if (!grant || !grant->cred) {
+		kfree(grant);
+		export_put(call->nn, export);
+		return ERR_PTR(-ENOMEM);
+	}
+
+	do {
+		grant->next = READ_ONCE(caller->grants);
+	} while (cmpxchg(&caller->grants, grant->next, grant) != grant->next);
+	if (seen >= GRANTS_MAX)
+		WRITE_ONCE(caller->expires, jiffies);
+	return grant;
+}
+
+const struct nfsrv_grant *nfsrv_grant_by_fsid(struct nfsrv_call *call,
+					      const struct nfsrv_fsid *fsid)
+{
+	const struct nfsrv_grant *grant;
+	unsigned int seen = 0;
+
+	for (grant = READ_ONCE(call->caller->grants); grant; grant = grant->next, seen++)
+		if (!memcmp(&grant->fsid, fsid, sizeof(*fsid)))
+			return grant;
+	return add_grant(call, export_by_fsid(call, fsid), fsid, seen);
+}
+
+const struct nfsrv_grant *nfsrv_grant_by_path(struct nfsrv_call *call, const struct path *path)
+{
+	static const struct nfsrv_fsid no_fsid = { .type = FSID_TYPES };
+	const struct nfsrv_grant *grant;
+	unsigned int seen = 0;
+
+	for (grant = READ_ONCE(call->caller->grants); grant; grant = grant->next, seen++)
+		if (path_equal(&grant->export->path, path))
+			return grant;
+	return add_grant(call, export_by_path(call->nn, call, call->caller->domain, path), &no_fsid,
+			 seen);
+}
+
+/* May this call use the export at all? */
+int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
+{
+	if (!grant->flavor_allowed)
+		return nfsrv_refuse(call, -EWRONGSEC, "flavour is not in sec=");
+	if (grant->export->needs_tls)
+		return nfsrv_refuse(call, -EWRONGSEC, "export needs TLS");
+	if (!call->privileged_port && !(grant->flags & NFSEXP_INSECURE_PORT))
+		return nfsrv_refuse(call, -EPERM, "unprivileged port on a secure export");
+	return 0;
+}
+
+void grants_free(struct nfsrv_net *nn, struct nfsrv_grant *grants)
+{
+	while (grants) {
+		struct nfsrv_grant *next = grants->next;
+
+		export_put(nn, grants->export);
+		put_cred(grants->cred);
+		kfree(grants);
+		grants = next;
+	}
+}

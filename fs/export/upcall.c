@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The channels to rpc.mountd in one namespace: setting them up, asking and
+ * waiting, storing an answer, and letting go of everything when exportfs says so.
+ */
+#include <linux/nsproxy.h>
+#include <linux/sunrpc/svc.h>
+
+#include "upcall.h"
+
+/* mountd may never answer, as for a "mountpoint" export with nothing mounted. */
+#define UPCALL_WAIT (10 * HZ)
+
+static const struct nfsrv_export_ops *export_ops;
+static struct workqueue_struct *release_workqueue;
+static atomic_t pending_releases;
+
+static void release_entry(struct work_struct *work)
+{
+	struct upcall_entry *entry = container_of(to_rcu_work(work), typeof(*entry), release);
+
+	if (entry->path.dentry)
+		path_put(&entry->path);
+	auth_domain_put(entry->domain);
+	kfree(entry);
+	atomic_dec(&pending_releases);
+}
+
+/* The last reference may go under RCU, where path_put() cannot be called. */
+void upcall_entry_put(struct kref *ref)
+{
+	struct upcall_entry *entry = container_of(ref, struct upcall_entry, head.ref);
+
+	atomic_inc(&pending_releases);
+	INIT_RCU_WORK(&entry->release, release_entry);
+	queue_rcu_work(release_workqueue, &entry->release);
+}
+
+/* On return a filesystem that is no longer exported can be unmounted. */
+static void let_go(struct nfsrv_net *nn)
+{
+	callers_forget(nn->exports);
+	export_ops->flushed(nn);
+	if (atomic_read(&pending_releases)) {
+		rcu_barrier();
+		flush_workqueue(release_workqueue);
+	}
+}
+
+/* sunrpc.ko does not say whose cache was flushed, but exportfs is the caller. */
+void upcall_flush(void)
+{
+	let_go(nfsrv_net(current->nsproxy->net_ns));
+}
+
+/* Empties both caches, when the server stops. */
+void nfsrv_exports_forget(struct nfsrv_net *nn)
+{
+	cache_purge(nn->exports->by_fsid);
+	cache_purge(nn->exports->by_path);
+	let_go(nn);
+}
+
+int upcall_wait(struct nfsrv_call *call)
+{
+	if (!call->req)
+		return -EJUKEBOX;
+	return rpc_retry_later(call->req, call->nn->exports, UPCALL_WAIT);
+}
+
+/* A deferral cannot be cancelled at unload, so our requests park instead. */
+struct cache_deferred_req *upcall_never_defer(struct cache_req *handle)
+{
+	return NULL;
+}
+
+/* Starts an upcall if need be. On any error the reference to @head is dropped. */
+int upcall_check(struct nfsrv_call *call, struct cache_detail *cache, struct cache_head *head)
+{
+	struct cache_req poll = { .defer = upcall_never_defer };
+	struct cache_req *handle = NULL;
+	int err;
+
+	if (!head)
+		return -ENOMEM;
+	if (call)
+		handle = call->req ? &poll : &call->lockd_request->rq_chandle;
+	err = cache_check(cache, head, handle);
+	return err == -ETIMEDOUT || err == -EAGAIN ? upcall_wait(call) : err;
+}
+
+/* Frames a line and finds its domain; @parse reads the rest. */
+int upcall_parse(struct cache_detail *cache, char *text, int length,
+		 int (*parse)(struct cache_detail *cache, struct upcall_line *line))
+{
+	struct upcall_line line = { .next = text };
+	int err = -EINVAL;
+
+	if (text[length - 1] != '\n')
+		return -EINVAL;
+	text[length - 1] = '\0';
+	line.word = kmalloc(PAGE_SIZE, GFP_KERNEL);
+	if (!line.word)
+		return -ENOMEM;
+	if (qword_get(&line.next, line.word, PAGE_SIZE) > 0) {
+		line.domain = auth_domain_find(line.word);
+		err = line.domain ? parse(cache, &line) : -ENOENT;
+	}
+	if (line.domain)
+		auth_domain_put(line.domain);
+	kfree(line.word);
+	return err;
+}
+
+/* Copies @new, which holds no references, into the cache. */
+int upcall_store(struct cache_detail *cache, struct cache_head *new, int hash)
+{
+	struct cache_head *head = sunrpc_cache_lookup_rcu(cache, new, hash);
+
+	if (head)
+		head = sunrpc_cache_update(cache, new, head, hash);
+	if (!head)
+		return -ENOMEM;
+	cache_put(head, cache);
+	cache_flush();
+	rpc_wake(nfsrv_net(cache->net)->exports);
+	return 0;
+}
+
+static struct cache_detail *open_cache(const struct cache_detail *template, struct net *net)
+{
+	struct cache_detail *cache = cache_create_net(template, net);
+	int err;
+
+	if (IS_ERR(cache))
+		return cache;
+	err = cache_register_net(cache, net);
+	if (!err)
+		return cache;
+	cache_destroy_net(cache, net);
+	return ERR_PTR(err);
+}
+
+static void close_cache(struct cache_detail *cache, struct net *net)
+{
+	cache_unregister_net(cache, net);
+	cache_destroy_net(cache, net);
+}
+
+int nfsrv_exports_create(struct nfsrv_net *nn)
+{
+	struct nfsrv_exports *exports = kzalloc(sizeof(*exports), GFP_KERNEL);
+	int err;
+
+	if (!exports)
+		return -ENOMEM;
+	callers_init(exports, nn);
+	nn->exports = exports;
+
+	exports->by_path = open_cache(&export_cache_template, nn->net);
+	err = PTR_ERR_OR_ZERO(exports->by_path);
+	if (err)
+		goto no_cache;
+	exports->by_fsid = open_cache(&fsid_cache_template, nn->net);
+	err = PTR_ERR_OR_ZERO(exports->by_fsid);
+	if (!err)
+		return 0;
+
+	close_cache(exports->by_path, nn->net);
+no_cache:
+	kfree(exports);
+	return err;
+}
+
+void nfsrv_exports_destroy(struct nfsrv_net *nn)
+{
+	struct nfsrv_exports *exports = nn->exports;
+
+	callers_destroy(exports);
+	close_cache(exports->by_fsid, nn->net);
+	close_cache(exports->by_path, nn->net);
+	kfree(exports);
+}
+
+int nfsrv_export_module_init(const struct nfsrv_export_ops *ops)
+{
+	export_ops = ops;
+	release_workqueue = alloc_workqueue("nfsrv_export", WQ_UNBOUND, 0);
+	return release_workqueue ? 0 : -ENOMEM;
+}
+
+void nfsrv_export_module_exit(void)
+{
+	rcu_barrier();
+	destroy_workqueue(release_workqueue);
+}
