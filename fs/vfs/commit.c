@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Making metadata stable, and owning up when data did not get there.
+ */
+#include <linux/random.h>
+
+#include "internal.h"
+
+void nfsrv_change_verifier(struct nfsrv_net *nn)
+{
+	atomic64_set(&nn->write_verifier, get_random_u64());
+}
+
+/*
+ * fsync() reports a writeback error once for each open file, and ours are shared.
+ * So each call also looks for errors @since it began. @reported_error moves only
+ * after the verifier has, so a call that begins in between still sees one of them.
+ *
+ * @err is the result of the call's own flush, if it made one.
+ */
+int check_writeback(struct nfsrv_file *file, errseq_t since, int err)
+{
+	errseq_t *errors = &file->file->f_mapping->wb_err;
+
+	if (likely(!err && !errseq_check(errors, since)))
+		return 0;
+	err = errseq_check_and_advance(errors, &since) ?: err;
+	nfsrv_change_verifier(file->nn);
+	/* Pairs with the acquire of whoever samples it. */
+	smp_store_release(&file->reported_error, since);
+	return err;
+}
+
+static int sync_whole_filesystem(struct super_block *sb)
+{
+	int err = 0;
+
+	down_read(&sb->s_umount);
+	if (sb->s_op->sync_fs)
+		err = sb->s_op->sync_fs(sb, true);
+	up_read(&sb->s_umount);
+	return err;
+}
+
+/* On btrfs, among others, writing an inode back does not make it stable. fsync() does. */
+static int fsync_object(const struct nfsrv_object *object)
+{
+	struct path path = object_path(object);
+	struct file *file = ERR_PTR(-EINVAL);
+	int err;
+
+	/* A file with a lease is not opened, since that would break it. */
+	if (d_is_dir(path.dentry) || (d_is_reg(path.dentry) && !object_inode(object)->i_flctx))
+		file = dentry_open(&path, O_RDONLY | O_LARGEFILE | O_NONBLOCK, current_cred());
+	if (IS_ERR(file))
+		return sync_inode_metadata(object_inode(object), true) ?:
+			       sync_whole_filesystem(path.dentry->d_sb);
+	err = vfs_fsync(file, false);
+	nfsrv_fput_now(file);
+	return err;
+}
+
+/* Makes the file's attributes, or the directory's entries, stable. Hold no lock. */
+int commit_metadata(const struct nfsrv_object *object)
+{
+	struct inode *inode = object_inode(object);
+	struct super_block *sb = inode->i_sb;
+
+	if (object->grant->flags & NFSEXP_ASYNC)
+		return 0;
+	if (sb->s_export_op->commit_metadata)
+		return sb->s_export_op->commit_metadata(inode);
+	if (sb->s_type->fs_flags & FS_REQUIRES_DEV)
+		return fsync_object(object);
+	return sync_inode_metadata(inode, true);
+}

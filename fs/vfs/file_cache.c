@@ -1,0 +1,310 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Keeps files open between the stateless calls that use them. A hit takes no
+ * lock. A file is closed when it has been idle for two seconds, loses its last
+ * name, is wanted for a lease, or when the exports change.
+ */
+#include <linux/cred.h>
+#include <linux/pagemap.h>
+#include <linux/rhashtable.h>
+#include <linux/slab.h>
+
+#include "internal.h"
+
+#define FILES_MAX 65536
+#define IDLE_TIME (2 * HZ)
+#define SWEEP_INTERVAL (HZ / 2)
+
+static const struct rhashtable_params node_params = {
+	.head_offset = offsetof(struct nfsrv_node, hash),
+	.key_offset = offsetof(struct nfsrv_node, inode),
+	.key_len = sizeof(struct inode *),
+	.automatic_shrinking = true,
+};
+
+static struct rhashtable nodes;
+
+/* Guards changes to @nodes, the list and its count, and the links of nodes and files. */
+static DEFINE_SPINLOCK(cache_lock);
+static LIST_HEAD(cached_files);
+static unsigned int cached_count;
+
+/* Held over a scan of the whole list, so that a purge waits for a sweep's closes. */
+static DEFINE_MUTEX(scan_lock);
+static void sweep(struct work_struct *work);
+static DECLARE_DELAYED_WORK(sweep_work, sweep);
+
+struct nfsrv_node *node_get(struct inode *inode)
+{
+	struct nfsrv_node *node, *new = kzalloc(sizeof(*new), GFP_KERNEL);
+
+	if (!new)
+		return NULL;
+	new->inode = inode;
+	refcount_set(&new->references, 1);
+	mutex_init(&new->change_lock);
+
+	spin_lock(&cache_lock);
+	node = rhashtable_lookup_get_insert_fast(&nodes, &new->hash, node_params);
+	if (!IS_ERR_OR_NULL(node))
+		refcount_inc(&node->references);
+	spin_unlock(&cache_lock);
+	if (!node)
+		return new;
+	kfree(new);
+	return IS_ERR(node) ? NULL : node;
+}
+
+void node_put(struct nfsrv_node *node)
+{
+	if (!refcount_dec_and_lock(&node->references, &cache_lock))
+		return;
+	rhashtable_remove_fast(&nodes, &node->hash, node_params);
+	spin_unlock(&cache_lock);
+	kfree_rcu(node, rcu);
+}
+
+static void free_file(struct rcu_head *rcu)
+{
+	struct nfsrv_file *file = container_of(rcu, struct nfsrv_file, rcu);
+
+	put_cred(file->cred);
+	kfree(file);
+}
+
+void file_put(struct nfsrv_file *file)
+{
+	if (!refcount_dec_and_test(&file->references))
+		return;
+	/* The next open may not hear of an error that nobody was told about. */
+	if (file->mode & FMODE_WRITE)
+		check_writeback(file, sample_writeback(file), 0);
+	node_put(file->node);
+	nfsrv_fput_now(file->file);
+	call_rcu(&file->rcu, free_file);
+}
+
+/* Moves the cache's reference to @closing. */
+static void evict(struct nfsrv_file *file, struct list_head *closing)
+{
+	hlist_del_rcu(&file->node_link);
+	list_move(&file->cache_link, closing);
+	cached_count--;
+}
+
+static void close_files(struct list_head *closing)
+{
+	struct nfsrv_file *file, *next;
+
+	list_for_each_entry_safe(file, next, closing, cache_link) {
+		file_put(file);
+		cond_resched();
+	}
+}
+
+/* Under RCU or the cache's lock. */
+static struct nfsrv_file *find_in_node(struct nfsrv_node *node, const struct nfsrv_object *object,
+				       fmode_t mode)
+{
+	struct nfsrv_file *file;
+
+	hlist_for_each_entry_rcu(file, &node->files, node_link, lockdep_is_held(&cache_lock)) {
+		if (file->mode == mode && file->mount == object->grant->export->path.mnt &&
+		    file->nn == object->call->nn && !cred_fscmp(file->cred, object->grant->cred) &&
+		    refcount_inc_not_zero(&file->references))
+			return file;
+	}
+	return NULL;
+}
+
+static struct nfsrv_file *find_file(const struct nfsrv_object *object, fmode_t mode)
+{
+	struct inode *inode = object_inode(object);
+	struct nfsrv_file *file = NULL;
+	struct nfsrv_node *node;
+
+	rcu_read_lock();
+	node = rhashtable_lookup(&nodes, &inode, node_params);
+	if (node)
+		file = find_in_node(node, object, mode);
+	rcu_read_unlock();
+	return file;
+}
+
+/* Returns @new, or the file that another call has cached meanwhile. */
+static struct nfsrv_file *insert(struct nfsrv_file *new, const struct nfsrv_object *object)
+{
+	struct nfsrv_file *old;
+	LIST_HEAD(closing);
+
+	spin_lock(&cache_lock);
+	old = find_in_node(new->node, object, new->mode);
+	/* The exports change before the purge takes this lock, so no file slips past both. */
+	if (!old && !nfsrv_call_outdated(object->call)) {
+		refcount_inc(&new->references);
+		hlist_add_head_rcu(&new->node_link, &new->node->files);
+		list_add_tail(&new->cache_link, &cached_files);
+		if (++cached_count > FILES_MAX)
+			evict(list_first_entry(&cached_files, typeof(*new), cache_link), &closing);
+		queue_delayed_work(system_unbound_wq, &sweep_work, SWEEP_INTERVAL);
+	}
+	spin_unlock(&cache_lock);
+
+	close_files(&closing);
+	if (old)
+		file_put(new);
+	return old ?: new;
+}
+
+static struct nfsrv_file *open_file(const struct nfsrv_object *object, fmode_t mode)
+{
+	struct file *opened = open_object(object, mode == FMODE_WRITE ? O_WRONLY : O_RDONLY);
+	struct nfsrv_file *file;
+
+	if (IS_ERR(opened))
+		return ERR_CAST(opened);
+	file = kzalloc(sizeof(*file), GFP_KERNEL);
+	if (file)
+		file->node = node_get(object_inode(object));
+	if (!file || !file->node) {
+		kfree(file);
+		nfsrv_fput_now(opened);
+		return ERR_PTR(-ENOMEM);
+	}
+	file->file = opened;
+	refcount_set(&file->references, 1);
+	file->nn = object->call->nn;
+	file->mount = opened->f_path.mnt;
+	file->cred = get_cred(object->grant->cred);
+	file->mode = mode;
+	file->reported_error = opened->f_wb_err;
+	file->last_used = jiffies;
+	return insert(file, object);
+}
+
+/* Checks that the caller may read or write the regular file, and gives it open for that. */
+struct nfsrv_file *file_get(const struct nfsrv_object *object, int may)
+{
+	fmode_t mode = may & MAY_WRITE ? FMODE_WRITE : FMODE_READ;
+	int err = object_permit(object, may | NFSRV_MAY_OWNER);
+	struct inode *inode = object_inode(object);
+	struct nfsrv_file *file;
+
+	if (err)
+		return ERR_PTR(err);
+	if (break_lease(inode, (mode == FMODE_WRITE ? O_WRONLY : O_RDONLY) | O_NONBLOCK))
+		return ERR_PTR(object_wait_for_lease(object, inode));
+	file = find_file(object, mode);
+	if (!file)
+		return open_file(object, mode);
+	if (READ_ONCE(file->last_used) != jiffies)
+		WRITE_ONCE(file->last_used, jiffies);
+	return file;
+}
+
+/* Closes the inode's cached files, and returns whether it had any. */
+bool file_cache_forget(struct inode *inode)
+{
+	struct nfsrv_node *node;
+	struct hlist_node *next;
+	struct nfsrv_file *file;
+	LIST_HEAD(closing);
+
+	if (!rhashtable_lookup_fast(&nodes, &inode, node_params))
+		return false;
+	spin_lock(&cache_lock);
+	node = rhashtable_lookup_fast(&nodes, &inode, node_params);
+	if (node)
+		hlist_for_each_entry_safe(file, next, &node->files, node_link)
+			evict(file, &closing);
+	spin_unlock(&cache_lock);
+
+	if (list_empty(&closing))
+		return false;
+	close_files(&closing);
+	return true;
+}
+
+/* A file with unwritten data stays open, so that it hears if writeback fails. */
+static bool is_unwanted(const struct nfsrv_file *file)
+{
+	struct address_space *mapping = file->file->f_mapping;
+
+	if (!file->node->inode->i_nlink)
+		return true;
+	if (time_before(jiffies, READ_ONCE(file->last_used) + IDLE_TIME))
+		return false;
+	return file->mode != FMODE_WRITE || !(mapping_tagged(mapping, PAGECACHE_TAG_DIRTY) ||
+					      mapping_tagged(mapping, PAGECACHE_TAG_WRITEBACK));
+}
+
+/* Closes all files of @nn, or with NULL the unwanted ones. The lock is let go as it goes. */
+static void scan(struct nfsrv_net *nn)
+{
+	unsigned int left;
+	LIST_HEAD(closing);
+
+	mutex_lock(&scan_lock);
+	spin_lock(&cache_lock);
+	for (left = cached_count; left && cached_count; left--) {
+		struct nfsrv_file *file = list_first_entry(&cached_files, typeof(*file),
+							   cache_link);
+
+		if (nn ? file->nn == nn : is_unwanted(file))
+			evict(file, &closing);
+		else
+			list_move_tail(&file->cache_link, &cached_files);
+		if (left % 256 == 0) {
+			spin_unlock(&cache_lock);
+			cond_resched();
+			spin_lock(&cache_lock);
+		}
+	}
+	if (cached_count)
+		queue_delayed_work(system_unbound_wq, &sweep_work, SWEEP_INTERVAL);
+	spin_unlock(&cache_lock);
+	close_files(&closing);
+	mutex_unlock(&scan_lock);
+}
+
+static void sweep(struct work_struct *work)
+{
+	scan(NULL);
+}
+
+void nfsrv_file_cache_purge(struct nfsrv_net *nn)
+{
+	scan(nn);
+}
+
+/* A local process, such as Samba, cannot get a lease on a file that we have open. */
+static int lease_wanted(struct notifier_block *block, unsigned long type, void *data)
+{
+	struct file_lease *lease = data;
+
+	if (nfsrv_lease_flags(lease) & FL_LEASE)
+		file_cache_forget(file_inode(nfsrv_lease_file(lease)));
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block lease_notifier = { .notifier_call = lease_wanted };
+
+int nfsrv_file_cache_init(void)
+{
+	int err = rhashtable_init(&nodes, &node_params);
+
+	if (err)
+		return err;
+	err = lease_register_notifier(&lease_notifier);
+	if (err)
+		rhashtable_destroy(&nodes);
+	return err;
+}
+
+void nfsrv_file_cache_exit(void)
+{
+	lease_unregister_notifier(&lease_notifier);
+	cancel_delayed_work_sync(&sweep_work);
+	rcu_barrier();
+	rhashtable_destroy(&nodes);
+}

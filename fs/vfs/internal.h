@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What the files of the VFS layer share with each other and with nobody else.
+ */
+#ifndef NFSRV_VFS_INTERNAL_H
+#define NFSRV_VFS_INTERNAL_H
+
+#include <linux/mutex.h>
+#include <linux/rhashtable-types.h>
+
+#include <nfsrv/compat.h>
+#include <nfsrv/vfs.h>
+
+/* What the server keeps for an inode that is in use. Its users keep @inode alive. */
+struct nfsrv_node {
+	struct rhash_head hash;
+	struct inode *inode;
+	refcount_t references;
+	/* The cached files: changed under the cache's lock, read under RCU. */
+	struct hlist_head files;
+	/* Held across a change to the data and the attributes taken around it. */
+	struct mutex change_lock;
+	struct rcu_head rcu;
+};
+
+/* An open file, shared by calls that have the same credentials. */
+struct nfsrv_file {
+	struct file *file;
+	struct nfsrv_node *node;
+	/* One while it is cached, and one for each user. */
+	refcount_t references;
+	/* For searches under RCU, when @file may be gone. */
+	struct nfsrv_net *nn;
+	const struct vfsmount *mount;
+	const struct cred *cred;
+	fmode_t mode;
+	/* The last writeback error that has already changed the write verifier. */
+	errseq_t reported_error;
+	unsigned long last_used;
+	/* Under the cache's lock. */
+	struct hlist_node node_link;
+	struct list_head cache_link;
+	struct rcu_head rcu;
+};
+
+/* attributes.c */
+int check_attributes(const struct iattr *attrs);
+int apply_attributes(const struct nfsrv_object *object, const struct iattr *attrs);
+void note_before(const struct nfsrv_object *object, struct nfsrv_change *change);
+
+/* commit.c */
+int commit_metadata(const struct nfsrv_object *object);
+int check_writeback(struct nfsrv_file *file, errseq_t since, int err);
+
+static inline errseq_t sample_writeback(struct nfsrv_file *file)
+{
+	/* Pairs with the release in check_writeback(). */
+	return smp_load_acquire(&file->reported_error);
+}
+
+/* file_cache.c */
+struct nfsrv_node *node_get(struct inode *inode);
+void node_put(struct nfsrv_node *node);
+struct nfsrv_file *file_get(const struct nfsrv_object *object, int may);
+void file_put(struct nfsrv_file *file);
+bool file_cache_forget(struct inode *inode);
+
+/* lookup.c */
+int check_name(struct xdr_bytes name);
+struct dentry *lookup_locked(const struct nfsrv_object *dir, struct xdr_bytes name);
+int adopt_child(const struct nfsrv_object *dir, const struct nfsrv_grant *grant,
+		struct dentry *dentry, struct nfsrv_object *child);
+
+/* object.c */
+int object_admit(struct nfsrv_object *object);
+int wait_for_thaw(const struct nfsrv_object *object);
+int begin_change(const struct nfsrv_object *object, int may);
+void end_change(const struct nfsrv_object *object);
+struct file *open_object(const struct nfsrv_object *object, int flags);
+
+static inline bool is_dot(struct xdr_bytes name)
+{
+	return name.length == 1 && name.data[0] == '.';
+}
+
+static inline bool is_dot_dot(struct xdr_bytes name)
+{
+	return name.length == 2 && name.data[0] == '.' && name.data[1] == '.';
+}
+
+#endif
