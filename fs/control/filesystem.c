@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The "nfsd" filesystem, usually on /proc/fs/nfsd: one for each network
+ * namespace. Also /proc/fs/nfs/exports, the older name of one of its files.
+ */
+#include <linux/fs_context.h>
+#include <linux/module.h>
+#include <linux/nsproxy.h>
+#include <linux/proc_fs.h>
+#include <linux/seq_file.h>
+
+#include <nfsrv/compat.h>
+#include <nfsrv/export.h>
+
+#include "internal.h"
+
+/* As the stock server's, for programs that ask statfs(2). */
+#define NFSD_MAGIC 0x6e667364
+#define FIRST_INODE 2
+
+struct entry {
+	const char *name;
+	umode_t mode;
+	const struct file_operations *operations;
+	const struct control_file *control;
+	int (*show)(struct seq_file *seq, struct nfsrv_net *nn);
+};
+
+static struct nfsrv_net *net_of(const struct inode *inode)
+{
+	return nfsrv_net(inode->i_sb->s_fs_info);
+}
+
+/* One command for each open, as rpc.nfsd expects. An empty one only asks for the value. */
+static ssize_t command_write(struct file *file, const char __user *from, size_t size,
+			     loff_t *offset)
+{
+	const struct entry *entry = file_inode(file)->i_private;
+	const struct control_file *control = entry->control;
+	struct nfsrv_net *nn = net_of(file_inode(file));
+	char *buffer = simple_transaction_get(file, from, size);
+	int length = 0;
+
+	if (IS_ERR(buffer))
+		return PTR_ERR(buffer);
+	if (!control->unlocked && mutex_lock_killable(&nn->control->lock))
+		return -EINTR;
+	if (size)
+		length = control->set(nn, strim(buffer));
+	if (!length && control->show)
+		length = control->show(nn, buffer);
+	if (!control->unlocked)
+		mutex_unlock(&nn->control->lock);
+	if (length < 0)
+		return length;
+	simple_transaction_set(file, length);
+	return size;
+}
+
+static ssize_t command_read(struct file *file, char __user *to, size_t size, loff_t *offset)
+{
+	ssize_t err = file->private_data ? 0 : command_write(file, to, 0, offset);
+
+	return err ?: simple_transaction_read(file, to, size, offset);
+}
+
+static const struct file_operations command_operations = {
+	.write = command_write,
+	.read = command_read,
+	.release = simple_transaction_release,
+	.llseek = default_llseek,
+};
+
+static int report_show(struct seq_file *seq, void *unused)
+{
+	const struct inode *inode = file_inode(seq->file);
+	const struct entry *entry = inode->i_private;
+
+	return entry->show(seq, net_of(inode));
+}
+DEFINE_SHOW_ATTRIBUTE(report);
+
+static int exports_open(struct inode *inode, struct file *file)
+{
+	return nfsrv_exports_open_listing(net_of(inode), file);
+}
+
+static const struct file_operations exports_operations = {
+	.open = exports_open,
+	.read = seq_read,
+	.llseek = seq_lseek,
+	.release = seq_release,
+};
+
+static int show_export_features(struct seq_file *seq, struct nfsrv_net *nn)
+{
+	seq_printf(seq, "0x%x 0x%x\n", NFSEXP_ALLFLAGS, NFSEXP_SECINFO_FLAGS);
+	return 0;
+}
+
+static const struct entry entries[] = {
+	{ "exports", 0444, &exports_operations },
+	{ "export_features", 0444, &report_fops, .show = show_export_features },
+	{ "pool_stats", 0444, &report_fops, .show = show_pool_stats },
+	{ "reply_cache_stats", 0444, &report_fops, .show = show_reply_cache_stats },
+	{ "filehandle", 0600, &command_operations, &filehandle_file },
+	{ "unlock_ip", 0600, &command_operations, &unlock_ip_file },
+	{ "unlock_filesystem", 0600, &command_operations, &unlock_filesystem_file },
+	{ "threads", 0600, &command_operations, &threads_file },
+	{ "pool_threads", 0600, &command_operations, &pool_threads_file },
+	{ "versions", 0600, &command_operations, &versions_file },
+	{ "portlist", 0644, &command_operations, &portlist_file },
+	{ "max_block_size", 0644, &command_operations, &max_block_size_file },
+	{ "nfsv4leasetime", 0600, &command_operations, &lease_time_file },
+	{ "nfsv4gracetime", 0600, &command_operations, &grace_time_file },
+};
+
+static int add_entry(struct dentry *root, const struct entry *entry)
+{
+	struct dentry *dentry = d_alloc_name(root, entry->name);
+	struct inode *inode = dentry ? new_inode(root->d_sb) : NULL;
+
+	if (!inode) {
+		dput(dentry);
+		return -ENOMEM;
+	}
+	inode->i_ino = FIRST_INODE + (entry - entries);
+	inode->i_mode = S_IFREG | entry->mode;
+	inode->i_fop = entry->operations;
+	inode->i_private = (void *)entry;
+	nfsrv_inode_init_times(inode);
+	d_add(dentry, inode);
+	return 0;
+}
+
+static int fill_super(struct super_block *sb, struct fs_context *context)
+{
+	static const struct tree_descr no_files[] = { { "" } };
+	int err = simple_fill_super(sb, NFSD_MAGIC, no_files);
+	unsigned int i;
+
+	for (i = 0; !err && i < ARRAY_SIZE(entries); i++)
+		err = add_entry(sb->s_root, &entries[i]);
+	return err;
+}
+
+/* A new superblock takes over the reference. Otherwise free_context() drops it. */
+static int get_tree(struct fs_context *context)
+{
+	return get_tree_keyed(context, fill_super, get_net(context->net_ns));
+}
+
+static void free_context(struct fs_context *context)
+{
+	if (context->s_fs_info)
+		put_net(context->s_fs_info);
+}
+
+static int init_context(struct fs_context *context)
+{
+	static const struct fs_context_operations operations = {
+		.get_tree = get_tree,
+		.free = free_context,
+	};
+
+	context->ops = &operations;
+	return 0;
+}
+
+static void kill_super(struct super_block *sb)
+{
+	struct net *net = sb->s_fs_info;
+	struct nfsrv_net *nn = nfsrv_net(net);
+
+	mutex_lock(&nn->control->lock);
+	service_set_threads(nn, 0);
+	mutex_unlock(&nn->control->lock);
+	kill_litter_super(sb);
+	put_net(net);
+}
+
+/* No MODULE_ALIAS_FS: with two claimants, modprobe would load the stock server too. */
+static struct file_system_type filesystem_type = {
+	.owner = THIS_MODULE,
+	.name = "nfsd",
+	.init_fs_context = init_context,
+	.kill_sb = kill_super,
+};
+
+/* This file is in no namespace, so it pins that of whoever opens it. */
+static int proc_exports_open(struct inode *inode, struct file *file)
+{
+	struct net *net = current->nsproxy->net_ns;
+	int err = nfsrv_exports_open_listing(nfsrv_net(net), file);
+
+	if (!err)
+		get_net(net);
+	return err;
+}
+
+static int proc_exports_release(struct inode *inode, struct file *file)
+{
+	put_net(nfsrv_exports_listing_net(file));
+	return seq_release(inode, file);
+}
+
+static const struct proc_ops proc_exports_operations = {
+	.proc_open = proc_exports_open,
+	.proc_read = seq_read,
+	.proc_lseek = seq_lseek,
+	.proc_release = proc_exports_release,
+};
+
+int nfsrv_filesystem_register(void)
+{
+	int err = register_filesystem(&filesystem_type);
+
+	if (err)
+		return err;
+	if (proc_mkdir("fs/nfs", NULL)) {
+		if (proc_create("fs/nfs/exports", 0444, NULL, &proc_exports_operations))
+			return 0;
+		remove_proc_entry("fs/nfs", NULL);
+	}
+	unregister_filesystem(&filesystem_type);
+	return -ENOMEM;
+}
+
+void nfsrv_filesystem_unregister(void)
+{
+	remove_proc_subtree("fs/nfs", NULL);
+	unregister_filesystem(&filesystem_type);
+}

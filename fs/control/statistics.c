@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Counters, in the stock server's formats. nfsstat and Prometheus parse them
+ * strictly, so nothing may be added to a line or a file.
+ */
+#include <linux/proc_fs.h>
+#include <linux/seq_file.h>
+#include <linux/slab.h>
+
+#include <nfsrv/protocols.h>
+
+#include "internal.h"
+
+#define NFS2_PROCEDURES 18
+#define NFS3_PROCEDURES 22
+#define NFS4_PROCEDURES 2
+
+static struct rpc_counters *sum_rpc_counters(struct nfsrv_net *nn)
+{
+	struct rpc_counters *sum = kmalloc(sizeof(*sum), GFP_KERNEL);
+
+	if (sum)
+		rpc_server_sum_counters(nn->rpc, sum);
+	return sum;
+}
+
+static struct nfsrv_counters sum_file_counters(struct nfsrv_net *nn)
+{
+	struct nfsrv_counters sum = {};
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		const struct nfsrv_counters *part = per_cpu_ptr(nn->counters, cpu);
+
+		sum.stale_handles += part->stale_handles;
+		sum.bytes_read += part->bytes_read;
+		sum.bytes_written += part->bytes_written;
+	}
+	return sum;
+}
+
+static void show_procedures(struct seq_file *seq, const struct rpc_counters *rpc, int version,
+			    int count)
+{
+	int i;
+
+	seq_printf(seq, "proc%d %d", version, count);
+	for (i = 0; i < count; i++)
+		seq_printf(seq, " %lu", rpc->procedures[NFSRV_SERVICE_NFS][version][i]);
+	seq_putc(seq, '\n');
+}
+
+static int show_nfsd(struct seq_file *seq, void *unused)
+{
+	struct nfsrv_net *nn = seq->private;
+	struct nfsrv_counters files = sum_file_counters(nn);
+	struct rpc_counters *rpc = sum_rpc_counters(nn);
+
+	if (!rpc)
+		return -ENOMEM;
+	seq_printf(seq, "rc %lu %lu %lu\n", rpc->cache_hits, rpc->cache_misses,
+		   rpc->cache_bypasses);
+	seq_printf(seq, "fh %lu 0 0 0 0\n", files.stale_handles);
+	seq_printf(seq, "io %llu %llu\n", files.bytes_read, files.bytes_written);
+	seq_printf(seq, "th %u 0 0.000 0.000 0.000 0.000 0.000 0.000 0.000 0.000 0.000 0.000\n",
+		   READ_ONCE(nn->control->threads));
+	seq_puts(seq, "ra 0 0 0 0 0 0 0 0 0 0 0 0\n");
+	seq_printf(seq, "net %lu %lu %lu %lu\n", rpc->datagrams + rpc->records, rpc->datagrams,
+		   rpc->records, rpc->connections);
+	seq_printf(seq, "rpc %lu %lu %lu %lu %lu\n", rpc->calls,
+		   rpc->bad_format + rpc->bad_auth + rpc->bad_client, rpc->bad_format,
+		   rpc->bad_auth, rpc->bad_client);
+	show_procedures(seq, rpc, 2, NFS2_PROCEDURES);
+	show_procedures(seq, rpc, 3, NFS3_PROCEDURES);
+	show_procedures(seq, rpc, 4, NFS4_PROCEDURES);
+	kfree(rpc);
+	return 0;
+}
+
+int statistics_register(struct nfsrv_net *nn)
+{
+	if (!proc_create_single_data("rpc/nfsd", 0444, nn->net->proc_net, show_nfsd, nn))
+		return -ENOMEM;
+	return 0;
+}
+
+void statistics_unregister(struct nfsrv_net *nn)
+{
+	remove_proc_entry("rpc/nfsd", nn->net->proc_net);
+}
+
+/* A batch of calls is both a socket queued and a worker woken. Workers never time out. */
+int show_pool_stats(struct seq_file *seq, struct nfsrv_net *nn)
+{
+	struct rpc_counters *rpc = sum_rpc_counters(nn);
+
+	if (!rpc)
+		return -ENOMEM;
+	seq_puts(seq, "# pool packets-arrived sockets-enqueued threads-woken threads-timedout\n");
+	seq_printf(seq, "0 %lu %lu %lu 0\n", rpc->datagrams + rpc->records, rpc->batches,
+		   rpc->batches);
+	kfree(rpc);
+	return 0;
+}
+
+int show_reply_cache_stats(struct seq_file *seq, struct nfsrv_net *nn)
+{
+	struct rpc_counters *rpc = sum_rpc_counters(nn);
+	struct rpc_reply_cache_usage usage;
+
+	if (!rpc)
+		return -ENOMEM;
+	mutex_lock(&nn->control->lock);
+	rpc_reply_cache_usage(nn->rpc, &usage);
+	mutex_unlock(&nn->control->lock);
+
+	seq_printf(seq, "max entries:           %u\n", usage.max_entries);
+	seq_printf(seq, "num entries:           %u\n", usage.entries);
+	seq_printf(seq, "hash buckets:          %u\n", usage.buckets);
+	seq_printf(seq, "mem usage:             %lu\n", usage.bytes);
+	seq_printf(seq, "cache hits:            %lu\n", rpc->cache_hits);
+	seq_printf(seq, "cache misses:          %lu\n", rpc->cache_misses);
+	seq_printf(seq, "not cached:            %lu\n", rpc->cache_bypasses);
+	seq_printf(seq, "payload misses:        %lu\n", rpc->cache_mismatches);
+	seq_printf(seq, "longest chain len:     %u\n", usage.longest_chain);
+	seq_printf(seq, "cachesize at longest:  %u\n", usage.entries);
+	kfree(rpc);
+	return 0;
+}
