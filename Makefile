@@ -4,6 +4,9 @@
 KERNELRELEASE ?= $(shell uname -r)
 KDIR ?= /lib/modules/$(KERNELRELEASE)/build
 
+# A module works without BTF, so do not fail for want of the tool that makes it.
+SKIP_BTF = $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
+
 LAB := tools/lab/lab
 INSTALL := tools/lab/install
 
@@ -19,7 +22,7 @@ modules:
 	@command -v $(firstword $(CC)) >/dev/null || { \
 		echo "There is no C compiler. Install one: sudo apt install build-essential"; \
 		exit 1; } >&2
-	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" modules
+	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" $(SKIP_BTF) modules
 
 demo:
 	@$(INSTALL) host toolchain
