@@ -10,19 +10,5 @@ obj-m := nfsrv.o
 
 nfsrv-y := fs/main.o
 
-nfsrv-y += $(addprefix net/sunrpc/, \
-	auth.o dispatch.o memory.o pages.o reply_cache.o rpcbind.o sched.o server.o socket.o \
-	tcp.o tcp_listener.o transport.o udp.o wait.o xdr.o)
-
-nfsrv-y += $(addprefix fs/export/, \
-	caller.o client.o export_cache.o fsid_cache.o grant.o handle.o options.o upcall.o)
-
-nfsrv-y += $(addprefix fs/vfs/, \
-	acl.o attributes.o commit.o create.o file_cache.o lockd.o lookup.o names.o object.o \
-	read.o readdir.o write.o)
-
-nfsrv-y += $(addprefix fs/nfs3/, \
-	acl.o attributes.o data.o names.o procedures.o readdir.o wire.o)
-
-nfsrv-y += $(addprefix fs/control/, \
-	commands.o filesystem.o service.o settings.o statistics.o sysctl.o)
+# Each directory lists its own objects.
+include $(sort $(wildcard $(addprefix $(src)/,$(addsuffix /Makefile,net/* fs/* rdma))))
