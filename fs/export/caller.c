@@ -153,6 +153,7 @@ int nfsrv_call_enter(struct rpc_request *req)
 		return 0;
 	call->nn = req->server->owner;
 	call->req = req;
+	call->version = req->version;
 	call->privileged_port = req->ends->port < PROT_SOCK;
 	err = identify(call);
 	return err == -EJUKEBOX ? -ECANCELED : err;

@@ -4,9 +4,12 @@
  * exports allow it. No name leads out of what the client may use.
  */
 #include <linux/mount.h>
+#include <linux/nfs2.h>
 #include <linux/nfs3.h>
 
 #include "internal.h"
+
+static const u8 handle_limits[] = { [2] = NFS2_FHSIZE, [3] = NFS3_FHSIZE, [4] = NFSRV_HANDLE_MAX };
 
 /* Names are bytes. Only what would make one a path is refused. */
 int check_name(struct xdr_bytes name)
@@ -29,9 +32,10 @@ struct dentry *lookup_locked(const struct nfsrv_object *dir, struct xdr_bytes na
 int adopt_child(const struct nfsrv_object *dir, const struct nfsrv_grant *grant,
 		struct dentry *dentry, struct nfsrv_object *child)
 {
+	u32 limit = handle_limits[dir->call->version];
 	const struct nfsrv_handle *relative = grant->export == dir->grant->export ? &dir->handle :
 										    NULL;
-	int err = nfsrv_handle_encode(&child->handle, grant->export, dentry, relative, NFS3_FHSIZE);
+	int err = nfsrv_handle_encode(&child->handle, grant->export, dentry, relative, limit);
 
 	if (err) {
 		dput(dentry);

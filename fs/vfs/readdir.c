@@ -95,7 +95,7 @@ int object_readdir(const struct nfsrv_object *dir, u64 cookie, struct nfsrv_list
 	file = open_object(dir, O_RDONLY | O_DIRECTORY);
 	if (IS_ERR(file))
 		return PTR_ERR(file);
-	file->f_mode |= FMODE_64BITHASH;
+	file->f_mode |= dir->call->version == 2 ? FMODE_32BITHASH : FMODE_64BITHASH;
 	if (cookie > OFFSET_MAX || (cookie && vfs_llseek(file, cookie, SEEK_SET) < 0))
 		err = -EBADCOOKIE;
 	else

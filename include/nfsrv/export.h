@@ -89,6 +89,8 @@ struct nfsrv_call {
 	const struct cred *acting;
 	const struct cred *own_cred;
 	bool privileged_port;
+	/* The NFS version, which limits handles and cookies. 0 for lockd. */
+	u8 version;
 };
 
 static inline struct nfsrv_call *nfsrv_call(struct rpc_request *req)

@@ -116,6 +116,8 @@ struct rpc_request {
 	u32 unsent;
 	u16 expected_cost;
 
+	/* Not a call from the peer, but one to it on the back channel, built in @reply. */
+	bool callback;
 	/* Set by rpc_park(), for the rest of this run. */
 	bool parked;
 	/* The reply asks the client to try again, so it must not be replayed. */
@@ -130,7 +132,7 @@ struct rpc_request {
 	void *transport_data;
 
 	/* The service's own. It starts as zeros, as does every field above. */
-	u64 context[8];
+	u64 context[12];
 
 	struct xdr_reader args;
 	struct xdr_writer reply;
