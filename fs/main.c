@@ -20,6 +20,7 @@ static const struct rpc_service services[RPC_SERVICES] = {
 	[NFSRV_SERVICE_NFS] = {
 		.program = NFS_PROGRAM,
 		.name = "nfs",
+		.versions[2] = &nfs2_version,
 		.versions[3] = &nfs3_version,
 		.enter = nfsrv_call_enter,
 		.leave = nfsrv_call_leave,

@@ -4,6 +4,8 @@
  */
 #include <uapi/linux/nfs.h>
 
+#include <nfsrv/protocols.h>
+
 #include "nfs3.h"
 
 void nfs3_get_handle(struct xdr_reader *in, struct nfsrv_handle *handle)
@@ -66,7 +68,7 @@ void nfs3_get_new_attrs(struct xdr_reader *in, struct iattr *attrs)
 	attrs->ia_valid |= get_new_time(in, &attrs->ia_mtime, ATTR_MTIME, ATTR_MTIME_SET);
 }
 
-static enum nfs_stat status_of(int err)
+u32 nfs3_status(int err)
 {
 	static const struct {
 		u16 error;
@@ -110,6 +112,8 @@ static enum nfs_stat status_of(int err)
 	};
 	unsigned int i;
 
+	if (!err)
+		return NFS_OK;
 	for (i = 0; i < ARRAY_SIZE(statuses); i++)
 		if (statuses[i].error == -err)
 			return statuses[i].status;
@@ -118,7 +122,7 @@ static enum nfs_stat status_of(int err)
 
 void nfs3_put_status(struct xdr_writer *out, int err)
 {
-	xdr_put_u32(out, err ? status_of(err) : NFS_OK);
+	xdr_put_u32(out, nfs3_status(err));
 }
 
 void nfs3_put_handle(struct xdr_writer *out, const struct nfsrv_handle *handle)

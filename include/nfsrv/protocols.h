@@ -13,7 +13,11 @@ enum {
 	NFSRV_SERVICE_ACL
 };
 
+extern const struct rpc_service_version nfs2_version;
 extern const struct rpc_service_version nfs3_version;
 extern const struct rpc_service_version nfs3_acl_version;
+
+/* The NFSv3 status for 0 or a negative errno. NFSv2's statuses are a subset. */
+u32 nfs3_status(int err);
 
 #endif
