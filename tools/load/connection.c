@@ -25,7 +25,11 @@
 #define SILENCE_SECONDS 60
 
 /* Words of a call's header that change, counted from the record mark. */
-enum { WORD_MARK, WORD_XID, WORD_PROCEDURE = 6 };
+enum {
+	WORD_MARK,
+	WORD_XID,
+	WORD_PROCEDURE = 6
+};
 
 struct connection {
 	int fd;
@@ -44,7 +48,7 @@ struct connection {
 
 	struct wire reply;
 	size_t in_start, in_end; /* the bytes received and not yet handed out */
-	_Alignas(int32_t) char in[RECORD_MAX + 2 * MARK_SIZE];
+	char in[RECORD_MAX + 2 * MARK_SIZE]; /* word-aligned, as XDR_INLINE needs */
 };
 
 /*

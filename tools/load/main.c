@@ -6,6 +6,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "options.h"
 
@@ -20,18 +22,20 @@ static bool measure(struct client *client, const struct options *options)
 
 	if (!workload_run(client, workload, handles, options->file_count, &nanoseconds))
 		return false;
-	printf("calls=%" PRIu64 " bytes=%" PRIu64 " ns=%" PRIu64 " ns_per_call=%" PRIu64 "\n", calls,
-	       workload->operation == GETATTR ? 0 : calls * workload->pattern.size, nanoseconds,
-	       nanoseconds / calls);
+	printf("calls=%" PRIu64 " bytes=%" PRIu64 " ns=%" PRIu64 " ns_per_call=%" PRIu64 "\n",
+	       calls, workload->operation == GETATTR ? 0 : calls * workload->pattern.size,
+	       nanoseconds, calls ? nanoseconds / calls : 0);
 	return true;
 }
 
 static bool measure_given_files(struct client *client, const struct options *options,
 				const struct handle *dir)
 {
-	for (uint32_t i = 0; i < options->file_count; i++)
-		if (!client->protocol->lookup(client, dir, options->names[i], &handles[i]))
+	for (uint32_t i = 0; i < options->file_count; i++) {
+		handles[i] = *dir;
+		if (!follow_path(client, options->names[i], &handles[i]))
 			return false;
+	}
 	return measure(client, options);
 }
 
@@ -87,16 +91,21 @@ static bool measure_own_files(struct client *client, const struct options *optio
 	return false;
 }
 
+/* The first signal cleans up. A later one gives up, unless it is a mere echo of the first. */
 static void interrupt(int signal)
 {
-	(void)signal;
+	static time_t first;
+
+	if (!workload_interrupted)
+		first = time(NULL);
+	else if (time(NULL) > first + 1)
+		_exit(128 + signal);
 	workload_interrupted = true;
 }
 
 int main(int argc, char **argv)
 {
-	/* The first signal cleans up, and a second one kills. */
-	const struct sigaction stop = { .sa_handler = interrupt, .sa_flags = SA_RESETHAND };
+	const struct sigaction stop = { .sa_handler = interrupt };
 	struct client client = {};
 	struct options options;
 	struct handle dir;

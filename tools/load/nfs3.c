@@ -13,7 +13,10 @@
 #define WCC_ATTR_WORDS 6
 #define GUARDED 1
 
-enum { MOUNTPROC3_MNT = 1, MOUNTPROC3_UMNT = 3 };
+enum {
+	MOUNTPROC3_MNT = 1,
+	MOUNTPROC3_UMNT = 3
+};
 
 enum {
 	NFSPROC3_GETATTR = 1,
@@ -122,8 +125,8 @@ static bool nfs3_lookup(struct client *client, const struct handle *dir, const c
 static bool nfs3_make(struct client *client, const struct handle *dir, const char *name,
 		      bool directory, struct handle *made)
 {
-	struct wire *call =
-		begin_on_name(client, directory ? NFSPROC3_MKDIR : NFSPROC3_CREATE, dir, name);
+	struct wire *call = begin_on_name(client, directory ? NFSPROC3_MKDIR : NFSPROC3_CREATE, dir,
+					  name);
 
 	if (!directory)
 		put32(call, GUARDED);

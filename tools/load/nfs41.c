@@ -48,9 +48,9 @@ enum {
  * space_used, time_access, time_metadata, time_modify.
  */
 #define ATTRS_WORD0 (ATTR(1) | ATTR(3) | ATTR(4) | ATTR(8) | ATTR(20))
-#define ATTRS_WORD1                                                                      \
-	(ATTR_MODE | ATTR(35) | ATTR(36) | ATTR(37) | ATTR(41) | ATTR(45) | ATTR(47) | \
-	 ATTR(52) | ATTR(53))
+#define ATTRS_WORD1                                                                               \
+	(ATTR_MODE | ATTR(35) | ATTR(36) | ATTR(37) | ATTR(41) | ATTR(45) | ATTR(47) | ATTR(52) | \
+	 ATTR(53))
 #define ATTRS_WORD0_SIZE 44
 
 struct session {
@@ -232,18 +232,12 @@ static bool nfs41_attach(struct client *client, const char *host, const char *pa
 			 struct handle *dir)
 {
 	static struct session session;
-	char *names = strdupa(path), *rest;
 	uint32_t sequence;
 
 	(void)host;
 	client->state = &session;
-	if (!exchange_id(client, &sequence) || !create_session(client, sequence, depth) ||
-	    !get_root(client, dir))
-		return false;
-	for (char *name = strtok_r(names, "/", &rest); name; name = strtok_r(NULL, "/", &rest))
-		if (!nfs41_lookup(client, dir, name, dir))
-			return false;
-	return true;
+	return exchange_id(client, &sequence) && create_session(client, sequence, depth) &&
+	       get_root(client, dir) && follow_path(client, path, dir);
 }
 
 static void nfs41_detach(struct client *client)

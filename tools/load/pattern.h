@@ -9,7 +9,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum order { SEQUENTIAL, BACKWARD, RANDOM, APPEND };
+enum order {
+	SEQUENTIAL,
+	BACKWARD,
+	RANDOM,
+	APPEND
+};
 
 struct pattern {
 	enum order order;

@@ -17,10 +17,18 @@ struct handle {
 	char bytes[HANDLE_MAX];
 };
 
-enum operation { GETATTR, READ, WRITE, OPERATIONS };
+enum operation {
+	GETATTR,
+	READ,
+	WRITE,
+	OPERATIONS
+};
 
 /* stable_how, which is the same in every version. */
-enum stability { UNSTABLE = 0, FILE_SYNC = 2 };
+enum stability {
+	UNSTABLE = 0,
+	FILE_SYNC = 2
+};
 
 struct request {
 	uint32_t tag; /* also the NFSv4.1 slot */
@@ -74,6 +82,17 @@ static inline const char *operation_name(enum operation operation)
 	static const char *const names[OPERATIONS] = { "GETATTR", "READ", "WRITE" };
 
 	return names[operation];
+}
+
+/* Moves @handle along @path. */
+static inline bool follow_path(struct client *client, const char *path, struct handle *handle)
+{
+	char *names = strdupa(path), *rest;
+
+	for (char *name = strtok_r(names, "/", &rest); name; name = strtok_r(NULL, "/", &rest))
+		if (!client->protocol->lookup(client, handle, name, handle))
+			return false;
+	return true;
 }
 
 static inline void put_handle(struct wire *wire, const struct handle *handle)
