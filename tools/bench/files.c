@@ -127,7 +127,9 @@ static void fill(off_t size)
 
 static void set_lock(int fd, short type)
 {
-	if (fcntl(fd, F_SETLKW, &(struct flock){ .l_type = type }))
+	struct flock whole_file = { .l_type = type };
+
+	if (fcntl(fd, F_SETLKW, &whole_file))
 		err(1, "lock");
 }
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154 # tools/bench/guest sets the variables
 # What a row uses to run a workload, read its result and report a figure.
 
 declare -A result
@@ -26,6 +26,7 @@ timed() {
 	fi
 	result=()
 	for word in $output; do
+		# shellcheck disable=SC2034
 		result[${word%=*}]=${word#*=}
 	done
 }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154 # tools/bench/guest sets the variables
 # Filesystems on disks in the guest's own memory, whose timing owes nothing to the host.
 # The one called NAME is mounted on /srv/NAME.
 
@@ -32,17 +32,29 @@ ramdisk_make() {
 	disk_make "$2" "$device" "/srv/$name"
 }
 
-# ramdisk_remount NAME: afterwards no cache holds anything of the filesystem, and the server has
-# forgotten its files.
-ramdisk_remount() {
-	exportfs -f &&
-		wait_until 60 umount "/srv/$1" &&
-		disk_mount "${ramdisk_type[$1]}" "${ramdisk_device[$1]}" "/srv/$1"
+# ramdisk_unmount NAME: sunrpc puts off a flush of its caches that comes within a second of the last
+# one, and until then the export keeps the filesystem busy.
+ramdisk_unmount() {
+	local try
+
+	for try in 1 2 3 4 5; do
+		exportfs -f && umount "/srv/$1" 2>/dev/null && return
+		sleep $((try + 1))
+	done
+	umount "/srv/$1"
+}
+
+# ramdisk_export_cold NAME [OPTIONS]: mounts it anew, so that no cache holds anything of it, and
+# makes it the only export. Without an fsid, mountd would read the disk in search of a UUID.
+ramdisk_export_cold() {
+	ramdisk_unmount "$1" &&
+		disk_mount "${ramdisk_type[$1]}" "${ramdisk_device[$1]}" "/srv/$1" &&
+		export_to_clients "fsid=1${2:+,$2}" "/srv/$1"
 }
 
 # ramdisk_remove NAME
 ramdisk_remove() {
-	wait_until 60 umount "/srv/$1" || return
+	ramdisk_unmount "$1" || return
 	[[ ${ramdisk_device[$1]} != /dev/mapper/* ]] || disk_unmap "$1" || return
 	rmdir "$NULL_BLK/$1"
 }

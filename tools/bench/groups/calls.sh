@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154 # tools/bench/guest sets the variables
 # The cost of one NFSv3 call on cached data, in instructions of client, network and server together.
 
 calls_prepare() {
