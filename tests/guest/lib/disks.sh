@@ -59,8 +59,13 @@ disk_unmap() {
 	dmsetup --noudevsync remove "$1" && rm -f "/dev/mapper/$1"
 }
 
-# Unmounts everything below DISK_ROOT. Unexport it first.
+# Unmounts everything below DISK_ROOT. Unexport it first. Calls of clients that
+# have gone may still be running, so a busy filesystem gets a few seconds.
 disks_unmount() {
+	wait_until 5 disks_unmount_now || disks_unmount_now
+}
+
+disks_unmount_now() {
 	local dir dirs=()
 
 	while read -r _ dir _; do

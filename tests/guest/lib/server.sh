@@ -42,12 +42,18 @@ process_ended() {
 # daemon_start NAME COMMAND...: COMMAND must stay in the foreground. It gets a
 # session of its own, so that it outlives a test that is killed.
 daemon_start() {
-	local name=$1
+	local name=$1 fd
 
 	shift
 	[[ -d $SERVER_STATE ]] || mkdir -p "$SERVER_STATE"
 	(
 		set +m
+		# It must not keep the caller's files or directory busy.
+		cd / || exit
+		for fd in "/proc/$BASHPID/fd/"??; do
+			fd=${fd##*/}
+			[[ $fd != [0-9]* ]] || exec {fd}>&-
+		done
 		setsid "$@" </dev/null >"$SERVER_STATE/$name.log" 2>&1 &
 		echo $! >"$SERVER_STATE/$name.pid"
 	)
@@ -123,6 +129,8 @@ statd_start() {
 mountd_start() {
 	daemon_running mountd && return
 	: >>/var/lib/nfs/etab
+	# Without this file, mountd crashes on a crossmnt export.
+	[[ -e /etc/mtab ]] || ln -s /proc/self/mounts /etc/mtab
 	# shellcheck disable=SC2086
 	daemon_start mountd rpc.mountd --foreground --port "$SERVER_MOUNTD_PORT" \
 		$SERVER_MOUNTD_ARGS "$@"
