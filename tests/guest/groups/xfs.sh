@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Every NFSv3 and NFSACL procedure on xfs.
+
+in_short && return
+
+setup() {
+	export_new xfs
+}
+
+check_program nfs3 attributes data creation names listing acl handles
