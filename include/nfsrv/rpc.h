@@ -122,6 +122,8 @@ struct rpc_request {
 	bool parked;
 	/* The reply asks the client to try again, so it must not be replayed. */
 	bool transient;
+	/* Set by a procedure past its point of no return: rpc_retry_later() does not park. */
+	bool never_park;
 	bool timed_wait;
 	bool has_waited;
 	atomic_t wake_state;
@@ -155,6 +157,9 @@ int rpc_retry_later(struct rpc_request *req, void *key, unsigned long limit);
 void rpc_wake(void *key);
 void rpc_park(struct rpc_request *req);
 void rpc_resume(struct rpc_request *req);
+
+/* authsys_parms (RFC 5531 appendix A), which NFSv4 also has among its arguments. */
+void rpc_get_sys_parameters(struct xdr_reader *in, struct rpc_identity *identity);
 
 /* Procedure 0 of every version. */
 int rpc_null(struct rpc_request *req);

@@ -8,10 +8,6 @@
 #define CREATE_TRACE_POINTS
 #include <nfsrv/trace.h>
 
-EXPORT_TRACEPOINT_SYMBOL_GPL(nfsrv_refusal);
-
-#define PROTOCOL_VERSION 2
-
 static void put_reply_header(struct rpc_request *req, enum rpc_reply_stat status)
 {
 	xdr_put_u32(&req->reply, req->xid);
@@ -56,8 +52,8 @@ static void refuse_rpc_version(struct rpc_request *req)
 	start_over(req, "wrong RPC version");
 	put_reply_header(req, RPC_MSG_DENIED);
 	xdr_put_u32(&req->reply, RPC_MISMATCH);
-	xdr_put_u32(&req->reply, PROTOCOL_VERSION);
-	xdr_put_u32(&req->reply, PROTOCOL_VERSION);
+	xdr_put_u32(&req->reply, RPC_PROTOCOL_VERSION);
+	xdr_put_u32(&req->reply, RPC_PROTOCOL_VERSION);
 }
 
 static void refuse_version(struct rpc_request *req, const struct rpc_service *service)
@@ -122,6 +118,8 @@ static bool read_header(struct rpc_request *req)
 
 	req->xid = xdr_get_u32(in);
 	type = xdr_get_u32(in);
+	if (unlikely(type == RPC_REPLY) && rpc_callback_receive(req))
+		return false;
 	rpc_version = xdr_get_u32(in);
 	if (xdr_failed(in) || type != RPC_CALL) {
 		rpc_count(req->server, bad_format);
@@ -129,7 +127,7 @@ static bool read_header(struct rpc_request *req)
 		return false;
 	}
 	rpc_count(req->server, calls);
-	if (rpc_version != PROTOCOL_VERSION) {
+	if (rpc_version != RPC_PROTOCOL_VERSION) {
 		refuse_rpc_version(req);
 		return true;
 	}

@@ -8,6 +8,8 @@
 #include <nfsrv/server.h>
 #include <nfsrv/transport.h>
 
+#define RPC_PROTOCOL_VERSION 2
+
 #define rpc_count(server, counter) this_cpu_inc((server)->counters->counter)
 
 enum rpc_outcome {
@@ -18,6 +20,10 @@ enum rpc_outcome {
 
 /* auth.c */
 enum rpc_auth_stat rpc_authenticate(struct rpc_request *req);
+void rpc_put_credential(struct xdr_writer *out, const struct rpc_identity *identity);
+
+/* callback.c */
+bool rpc_callback_receive(struct rpc_request *req);
 
 /* dispatch.c */
 enum rpc_outcome rpc_dispatch(struct rpc_request *req);

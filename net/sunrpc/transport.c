@@ -4,9 +4,9 @@
  * receive, is closed by its peer, a limit or a stop, and is freed by a worker
  * once the last reference has gone.
  */
-#include <linux/module.h>
 #include <net/ipv6.h>
 
+#include <nfsrv/callback.h>
 #include <nfsrv/trace.h>
 
 #include "internal.h"
@@ -47,7 +47,6 @@ void rpc_transport_wake(struct rpc_transport *transport)
 {
 	queue_work(rpc_io_workqueue, &transport->receive_work);
 }
-EXPORT_SYMBOL_GPL(rpc_transport_wake);
 
 static void receive(struct work_struct *work)
 {
@@ -67,7 +66,6 @@ void rpc_transport_close(struct rpc_transport *transport)
 	if (!test_and_set_bit(RPC_TRANSPORT_CLOSED, &transport->flags))
 		queue_work(teardown_workqueue, &transport->close_work);
 }
-EXPORT_SYMBOL_GPL(rpc_transport_close);
 
 static void close(struct work_struct *work)
 {
@@ -76,6 +74,7 @@ static void close(struct work_struct *work)
 
 	flush_work(&transport->receive_work);
 	transport->ops->close(transport);
+	rpc_callbacks_abort(transport, NULL);
 
 	spin_lock(&server->lock);
 	list_del(&transport->link);
@@ -96,11 +95,9 @@ static void destroy(struct work_struct *work)
 {
 	struct rpc_transport *transport = container_of(work, typeof(*transport), destroy_work);
 	struct rpc_server *server = transport->server;
-	struct module *owner = transport->ops->owner;
 
 	cancel_work_sync(&transport->receive_work);
 	transport->ops->destroy(transport);
-	module_put(owner);
 
 	spin_lock(&server->lock);
 	server->transport_count--;
@@ -118,20 +115,19 @@ void rpc_transport_init(struct rpc_transport *transport, const struct rpc_transp
 	refcount_set(&transport->references, 1);
 	spin_lock_init(&transport->lock);
 	INIT_LIST_HEAD(&transport->held);
+	INIT_LIST_HEAD(&transport->callbacks);
 	INIT_LIST_HEAD(&transport->link);
 	INIT_LIST_HEAD(&transport->starved_link);
 	INIT_WORK(&transport->receive_work, receive);
 	INIT_WORK(&transport->close_work, close);
 	INIT_WORK(&transport->destroy_work, destroy);
 }
-EXPORT_SYMBOL_GPL(rpc_transport_init);
 
 /* Only the server's owner adds listeners. */
 void rpc_transport_add_listener(struct rpc_transport *transport)
 {
 	struct rpc_server *server = transport->server;
 
-	__module_get(transport->ops->owner);
 	transport->listener = true;
 	spin_lock(&server->lock);
 	server->transport_count++;
@@ -140,7 +136,6 @@ void rpc_transport_add_listener(struct rpc_transport *transport)
 	spin_unlock(&server->lock);
 	rpc_transport_wake(transport);
 }
-EXPORT_SYMBOL_GPL(rpc_transport_add_listener);
 
 /* A new client gets in at the expense of the connection that has been quiet longest. */
 static void close_quietest(struct rpc_server *server)
@@ -168,10 +163,7 @@ void rpc_transport_add_connection(struct rpc_transport *transport)
 {
 	struct rpc_server *server = transport->server;
 
-	__module_get(transport->ops->owner);
 	rpc_endpoints_finish(server, &transport->ends);
-	if (transport->ops->portless)
-		transport->ends.port = 0;
 	rpc_count(server, connections);
 	spin_lock(&server->lock);
 	if (server->connection_count >= READ_ONCE(rpc_max_connections))
@@ -186,7 +178,6 @@ void rpc_transport_add_connection(struct rpc_transport *transport)
 		rpc_transport_close(transport);
 	spin_unlock(&server->lock);
 }
-EXPORT_SYMBOL_GPL(rpc_transport_add_connection);
 
 static bool older_than(const unsigned long *stamp, unsigned long age)
 {

@@ -73,7 +73,7 @@ int rpc_retry_later(struct rpc_request *req, void *key, unsigned long limit)
 		req->first_wait = jiffies;
 	}
 	waited = jiffies - req->first_wait;
-	if (waited >= limit || !READ_ONCE(req->server->running) ||
+	if (waited >= limit || req->never_park || !READ_ONCE(req->server->running) ||
 	    rpc_transport_closed(req->transport) || !rpc_request_may_wait(req)) {
 		req->transient = true;
 		return -EJUKEBOX;

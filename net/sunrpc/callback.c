@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The back channel. A call to the peer leaves as a reply would, and its answer
+ * arrives as a call would; the xid brings the two together.
+ */
+#include <linux/random.h>
+
+#include <nfsrv/callback.h>
+
+#include "internal.h"
+
+struct rpc_request *rpc_callback_begin(struct rpc_transport *transport, u32 program, u32 version,
+				       u32 procedure, const struct rpc_identity *identity)
+{
+	struct rpc_request *req = rpc_request_alloc(transport, 0);
+
+	if (!req)
+		return NULL;
+	req->callback = true;
+	req->xid = get_random_u32();
+	xdr_put_u32(&req->reply, req->xid);
+	xdr_put_u32(&req->reply, RPC_CALL);
+	xdr_put_u32(&req->reply, RPC_PROTOCOL_VERSION);
+	xdr_put_u32(&req->reply, program);
+	xdr_put_u32(&req->reply, version);
+	xdr_put_u32(&req->reply, procedure);
+	rpc_put_credential(&req->reply, identity);
+	return req;
+}
+
+/* Takes over @req. The caller holds a reference to the transport. */
+void rpc_callback_send(struct rpc_request *req, struct rpc_callback *callback)
+{
+	struct rpc_transport *transport = req->transport;
+	LIST_HEAD(batch);
+	bool usable;
+
+	callback->xid = req->xid;
+	/* Closing sets the flag before it aborts, so no call is left behind. */
+	spin_lock(&transport->lock);
+	usable = !rpc_transport_closed(transport) && !xdr_failed(&req->reply);
+	if (usable)
+		list_add_tail(&callback->link, &transport->callbacks);
+	spin_unlock(&transport->lock);
+
+	if (usable) {
+		list_add(&req->link, &batch);
+		transport->ops->send(transport, &batch);
+	} else {
+		rpc_request_free(req);
+		callback->done(callback, NULL);
+	}
+}
+
+/* Fails the unanswered calls of @group, or with NULL all of them. */
+void rpc_callbacks_abort(struct rpc_transport *transport, const void *group)
+{
+	struct rpc_callback *callback, *next;
+	LIST_HEAD(aborted);
+
+	spin_lock(&transport->lock);
+	list_for_each_entry_safe(callback, next, &transport->callbacks, link)
+		if (!group || callback->group == group)
+			list_move_tail(&callback->link, &aborted);
+	spin_unlock(&transport->lock);
+
+	list_for_each_entry_safe(callback, next, &aborted, link)
+		callback->done(callback, NULL);
+}
+
+static bool was_accepted(struct xdr_reader *in)
+{
+	if (xdr_get_u32(in) != RPC_MSG_ACCEPTED)
+		return false;
+	xdr_get_u32(in);
+	xdr_get_bytes(in, RPC_MAX_AUTH_SIZE);
+	return xdr_get_u32(in) == RPC_SUCCESS && !xdr_failed(in);
+}
+
+/* @req is a reply, read as far as its type. Returns false if no call was waiting for it. */
+bool rpc_callback_receive(struct rpc_request *req)
+{
+	struct rpc_transport *transport = req->transport;
+	struct rpc_callback *callback, *found = NULL;
+
+	spin_lock(&transport->lock);
+	list_for_each_entry(callback, &transport->callbacks, link) {
+		if (callback->xid == req->xid) {
+			list_del(&callback->link);
+			found = callback;
+			break;
+		}
+	}
+	spin_unlock(&transport->lock);
+
+	if (found)
+		found->done(found, was_accepted(&req->args) ? &req->args : NULL);
+	return found;
+}
