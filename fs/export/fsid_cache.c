@@ -170,18 +170,6 @@ const struct cache_detail fsid_cache_template = {
 	.flush = upcall_flush,
 };
 
-static bool is_cached(struct cache_detail *cache, struct fsid_entry *key)
-{
-	struct cache_head *head;
-	bool found = false;
-
-	rcu_read_lock();
-	hlist_for_each_entry_rcu(head, &cache->hash_table[hash_key(key)], cache_list)
-		found |= entry_match(head, &key->base.head);
-	rcu_read_unlock();
-	return found;
-}
-
 const struct nfsrv_export *export_by_fsid(struct nfsrv_call *call, const struct nfsrv_fsid *fsid)
 {
 	struct fsid_entry key = { .base.domain = call->caller->domain, .fsid = *fsid };
@@ -191,7 +179,7 @@ const struct nfsrv_export *export_by_fsid(struct nfsrv_call *call, const struct 
 	int err;
 
 	if (atomic_read(unresolved_in(key.base.domain)) >= UNRESOLVED_MAX &&
-	    !is_cached(cache, &key))
+	    !upcall_is_cached(cache, &key.base.head, hash_key(&key)))
 		return ERR_PTR(nfsrv_refuse(call, -EJUKEBOX, "too many unknown fsids"));
 	head = sunrpc_cache_lookup_rcu(cache, &key.base.head, hash_key(&key));
 	err = upcall_check(call, cache, head);

@@ -128,15 +128,23 @@ const struct nfsrv_grant *nfsrv_grant_by_path(struct nfsrv_call *call, const str
 			 seen);
 }
 
+/* The root of NFSv4's namespace is the export with fsid=0. mountd makes one up if need be. */
+const struct nfsrv_grant *nfsrv_grant_for_root(struct nfsrv_call *call)
+{
+	static const struct nfsrv_fsid root = { .type = FSID_NUMBER };
+
+	return nfsrv_grant_by_fsid(call, &root);
+}
+
 /* May this call use the export at all? */
 int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
 {
+	if (!call->privileged_port && !(grant->flags & NFSEXP_INSECURE_PORT))
+		return nfsrv_refuse(call, -EPERM, "unprivileged port on a secure export");
 	if (!grant->flavor_allowed)
 		return nfsrv_refuse(call, -EWRONGSEC, "flavour is not in sec=");
 	if (grant->export->needs_tls)
 		return nfsrv_refuse(call, -EWRONGSEC, "export needs TLS");
-	if (!call->privileged_port && !(grant->flags & NFSEXP_INSECURE_PORT))
-		return nfsrv_refuse(call, -EPERM, "unprivileged port on a secure export");
 	return 0;
 }
 

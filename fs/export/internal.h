@@ -49,6 +49,8 @@ struct nfsrv_exports {
 	struct nfsrv_net *nn;
 	struct cache_detail *by_fsid;
 	struct cache_detail *by_path;
+	struct cache_detail *names_by_id;
+	struct cache_detail *ids_by_name;
 	/* Counts changes to the export table. A caller from an earlier one is not reused. */
 	atomic_t generation;
 	/* Read under RCU, changed by exchange. NULL until the first call. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The channels to rpc.mountd in one namespace: setting them up, asking and
+ * The channels to rpc.mountd and rpc.idmapd in one namespace: setting them up, asking and
  * waiting, storing an answer, and letting go of everything when exportfs says so.
  */
 #include <linux/nsproxy.h>
@@ -89,6 +89,19 @@ int upcall_check(struct nfsrv_call *call, struct cache_detail *cache, struct cac
 	return err == -ETIMEDOUT || err == -EAGAIN ? upcall_wait(call) : err;
 }
 
+/* Looks without adding an entry. */
+bool upcall_is_cached(struct cache_detail *cache, struct cache_head *key, int hash)
+{
+	struct cache_head *head;
+	bool found = false;
+
+	rcu_read_lock();
+	hlist_for_each_entry_rcu(head, &cache->hash_table[hash], cache_list)
+		found |= cache->match(head, key);
+	rcu_read_unlock();
+	return found;
+}
+
 /* Frames a line and finds its domain; @parse reads the rest. */
 int upcall_parse(struct cache_detail *cache, char *text, int length,
 		 int (*parse)(struct cache_detail *cache, struct upcall_line *line))
@@ -127,22 +140,26 @@ int upcall_store(struct cache_detail *cache, struct cache_head *new, int hash)
 	return 0;
 }
 
-static struct cache_detail *open_cache(const struct cache_detail *template, struct net *net)
+static int open_cache(struct cache_detail **result, const struct cache_detail *template,
+		      struct net *net)
 {
 	struct cache_detail *cache = cache_create_net(template, net);
 	int err;
 
 	if (IS_ERR(cache))
-		return cache;
+		return PTR_ERR(cache);
 	err = cache_register_net(cache, net);
-	if (!err)
-		return cache;
-	cache_destroy_net(cache, net);
-	return ERR_PTR(err);
+	if (err)
+		cache_destroy_net(cache, net);
+	else
+		*result = cache;
+	return err;
 }
 
 static void close_cache(struct cache_detail *cache, struct net *net)
 {
+	if (!cache)
+		return;
 	cache_unregister_net(cache, net);
 	cache_destroy_net(cache, net);
 }
@@ -157,18 +174,15 @@ int nfsrv_exports_create(struct nfsrv_net *nn)
 	callers_init(exports, nn);
 	nn->exports = exports;
 
-	exports->by_path = open_cache(&export_cache_template, nn->net);
-	err = PTR_ERR_OR_ZERO(exports->by_path);
-	if (err)
-		goto no_cache;
-	exports->by_fsid = open_cache(&fsid_cache_template, nn->net);
-	err = PTR_ERR_OR_ZERO(exports->by_fsid);
+	err = open_cache(&exports->by_path, &export_cache_template, nn->net);
 	if (!err)
-		return 0;
-
-	close_cache(exports->by_path, nn->net);
-no_cache:
-	kfree(exports);
+		err = open_cache(&exports->by_fsid, &fsid_cache_template, nn->net);
+	if (!err)
+		err = open_cache(&exports->names_by_id, &names_by_id_template, nn->net);
+	if (!err)
+		err = open_cache(&exports->ids_by_name, &ids_by_name_template, nn->net);
+	if (err)
+		nfsrv_exports_destroy(nn);
 	return err;
 }
 
@@ -177,6 +191,8 @@ void nfsrv_exports_destroy(struct nfsrv_net *nn)
 	struct nfsrv_exports *exports = nn->exports;
 
 	callers_destroy(exports);
+	close_cache(exports->ids_by_name, nn->net);
+	close_cache(exports->names_by_id, nn->net);
 	close_cache(exports->by_fsid, nn->net);
 	close_cache(exports->by_path, nn->net);
 	kfree(exports);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What the two caches that rpc.mountd fills have in common. They are built on
- * sunrpc.ko's upcall caches, whose types go no further than these files.
+ * What the caches that rpc.mountd and rpc.idmapd fill have in common. They are built
+ * on sunrpc.ko's upcall caches, whose types go no further than these files.
  */
 #ifndef NFSRV_EXPORT_UPCALL_H
 #define NFSRV_EXPORT_UPCALL_H
@@ -14,7 +14,7 @@
 #define UPCALL_HASH_BITS 10
 
 /*
- * The start of an entry in either cache. It owns a reference to @domain, and to
+ * The start of an entry from mountd. It owns a reference to @domain, and to
  * @path unless that is empty. Both may be read under RCU alone.
  */
 struct upcall_entry {
@@ -33,6 +33,8 @@ struct upcall_line {
 
 extern const struct cache_detail export_cache_template;
 extern const struct cache_detail fsid_cache_template;
+extern const struct cache_detail names_by_id_template;
+extern const struct cache_detail ids_by_name_template;
 
 void upcall_entry_put(struct kref *ref);
 void upcall_flush(void);
@@ -40,6 +42,7 @@ struct cache_deferred_req *upcall_never_defer(struct cache_req *handle);
 int upcall_check(struct nfsrv_call *call, struct cache_detail *cache, struct cache_head *head);
 int upcall_parse(struct cache_detail *cache, char *text, int length,
 		 int (*parse)(struct cache_detail *cache, struct upcall_line *line));
+bool upcall_is_cached(struct cache_detail *cache, struct cache_head *key, int hash);
 int upcall_store(struct cache_detail *cache, struct cache_head *new, int hash);
 
 /* Turns the space after a request's last word into a newline. */

@@ -5,7 +5,6 @@
  */
 #include <linux/fs.h>
 #include <linux/posix_acl.h>
-#include <linux/sort.h>
 #include <uapi/linux/nfsacl.h>
 
 #include <nfsrv/protocols.h>
@@ -58,15 +57,6 @@ static void put_acl(struct xdr_writer *out, const struct posix_acl *acl, const s
 	}
 }
 
-static int compare_entries(const void *left, const void *right)
-{
-	const struct posix_acl_entry *a = left, *b = right;
-
-	if (a->e_tag != b->e_tag)
-		return a->e_tag - b->e_tag;
-	return uid_gt(a->e_uid, b->e_uid) - uid_lt(a->e_uid, b->e_uid);
-}
-
 /* Solaris sends entries in any order. Whether they make a valid ACL is checked later. */
 static struct posix_acl *get_acl_argument(struct xdr_reader *in)
 {
@@ -98,7 +88,7 @@ static struct posix_acl *get_acl_argument(struct xdr_reader *in)
 		else
 			entries[i].e_uid = make_kuid(&init_user_ns, id);
 	}
-	sort(entries, count, sizeof(*entries), compare_entries, NULL);
+	nfsrv_sort_acl(acl);
 
 	if (count == MINIMAL_ENTRIES + 1 && entries[1].e_tag == ACL_GROUP_OBJ &&
 	    entries[2].e_tag == ACL_MASK && entries[1].e_perm == entries[2].e_perm) {

@@ -114,8 +114,7 @@ static int get_special_file(struct xdr_reader *in, struct nfsrv_creation *what)
 		return 0;
 	major = xdr_get_u32(in);
 	minor = xdr_get_u32(in);
-	what->device = MKDEV(major, minor);
-	return MAJOR(what->device) == major && MINOR(what->device) == minor ? 0 : -EINVAL;
+	return nfsrv_make_device(major, minor, &what->device);
 }
 
 int nfs3_create(struct rpc_request *req)

@@ -130,7 +130,7 @@ void nfs3_put_handle(struct xdr_writer *out, const struct nfsrv_handle *handle)
 	xdr_put_bytes(out, handle->data, handle->length);
 }
 
-static enum nfs3_ftype type_of(umode_t mode)
+u32 nfs3_file_type(umode_t mode)
 {
 	static const u8 types[(S_IFMT >> 12) + 1] = {
 		[S_IFREG >> 12] = NF3REG,  [S_IFDIR >> 12] = NF3DIR, [S_IFBLK >> 12] = NF3BLK,
@@ -181,7 +181,7 @@ void nfs3_put_attrs(struct xdr_writer *out, const struct nfsrv_object *object,
 	BUILD_BUG_ON(sizeof(*wire) != NFS3_ATTRS_SIZE);
 	if (!wire)
 		return;
-	wire->type = cpu_to_be32(type_of(stat->mode));
+	wire->type = cpu_to_be32(nfs3_file_type(stat->mode));
 	wire->mode = cpu_to_be32(stat->mode & S_IALLUGO);
 	wire->links = cpu_to_be32(stat->nlink);
 	wire->uid = cpu_to_be32(__kuid_val(stat->uid));

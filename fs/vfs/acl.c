@@ -2,6 +2,8 @@
 /*
  * A file's POSIX ACLs.
  */
+#include <linux/sort.h>
+
 #include "internal.h"
 
 /* A file always has an access ACL, if only its mode. A default ACL may be NULL. */
@@ -47,4 +49,19 @@ int object_set_acls(const struct nfsrv_object *object, int types, struct posix_a
 	inode_unlock(inode);
 	end_change(object);
 	return err ?: commit_metadata(object);
+}
+
+static int compare_entries(const void *left, const void *right)
+{
+	const struct posix_acl_entry *a = left, *b = right;
+
+	if (a->e_tag != b->e_tag)
+		return a->e_tag - b->e_tag;
+	return uid_gt(a->e_uid, b->e_uid) - uid_lt(a->e_uid, b->e_uid);
+}
+
+/* Into the order that the kernel requires. */
+void nfsrv_sort_acl(struct posix_acl *acl)
+{
+	sort(acl->a_entries, acl->a_count, sizeof(*acl->a_entries), compare_entries, NULL);
 }

@@ -2,6 +2,7 @@
 /*
  * Reading and changing what a file says about itself.
  */
+#include <linux/iversion.h>
 #include <linux/magic.h>
 
 #include "internal.h"
@@ -9,17 +10,34 @@
 #define ATTR_TIMES (ATTR_ATIME | ATTR_MTIME)
 #define ATTR_TIMES_GIVEN (ATTR_ATIME_SET | ATTR_MTIME_SET)
 
+/*
+ * The counter tells apart changes within one tick of the clock. It may fall back
+ * in a crash, but by then the time has moved on by more.
+ */
+static u64 change_of(struct inode *inode, const struct kstat *stat)
+{
+	u64 time = ((u64)stat->ctime.tv_sec << 30) + stat->ctime.tv_nsec;
+
+	return IS_I_VERSION(inode) ? time + inode_query_iversion(inode) : time;
+}
+
 /* For an object that was not found, there are no attributes and no harm is done. */
 int object_getattr(const struct nfsrv_object *object, struct nfsrv_attrs *attrs)
 {
 	struct path path;
-	int err = -ESTALE;
+	bool for_v4;
+	int err;
 
-	if (object->dentry) {
-		path = object_path(object);
-		nfsrv_act_as(object->call, object->grant->cred);
-		err = vfs_getattr(&path, &attrs->stat, STATX_BASIC_STATS, AT_STATX_SYNC_AS_STAT);
-	}
+	attrs->valid = false;
+	if (!object->dentry)
+		return -ESTALE;
+	path = object_path(object);
+	for_v4 = object->call->version == 4;
+	nfsrv_act_as(object->call, object->grant->cred);
+	err = vfs_getattr(&path, &attrs->stat, STATX_BASIC_STATS | (for_v4 ? STATX_BTIME : 0),
+			  AT_STATX_SYNC_AS_STAT);
+	if (!err && for_v4)
+		attrs->change = change_of(object_inode(object), &attrs->stat);
 	attrs->valid = !err;
 	return err;
 }

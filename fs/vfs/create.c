@@ -11,6 +11,12 @@
 /* Solaris cannot show times with the top bit set, and XFS without bigtime cannot keep them. */
 #define VERIFIER_MASK 0x7fffffff
 
+int nfsrv_make_device(u32 major, u32 minor, dev_t *device)
+{
+	*device = MKDEV(major, minor);
+	return MAJOR(*device) == major && MINOR(*device) == minor ? 0 : -EINVAL;
+}
+
 static int make_node(struct inode *dir, struct dentry *dentry, const struct nfsrv_creation *what,
 		     const char *target)
 {

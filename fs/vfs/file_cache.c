@@ -156,9 +156,15 @@ static struct nfsrv_file *insert(struct nfsrv_file *new, const struct nfsrv_obje
 	return old ?: new;
 }
 
-static struct nfsrv_file *open_file(const struct nfsrv_object *object, fmode_t mode)
+static fmode_t mode_for(int may)
 {
-	struct file *opened = open_object(object, mode == FMODE_WRITE ? O_WRONLY : O_RDONLY);
+	return (may & MAY_READ ? FMODE_READ : 0) | (may & MAY_WRITE ? FMODE_WRITE : 0);
+}
+
+struct nfsrv_file *object_open(const struct nfsrv_object *object, int may)
+{
+	int flags = !(may & MAY_WRITE) ? O_RDONLY : may & MAY_READ ? O_RDWR : O_WRONLY;
+	struct file *opened = open_object(object, flags);
 	struct nfsrv_file *file;
 
 	if (IS_ERR(opened))
@@ -176,16 +182,27 @@ static struct nfsrv_file *open_file(const struct nfsrv_object *object, fmode_t m
 	file->nn = object->call->nn;
 	file->mount = opened->f_path.mnt;
 	file->cred = get_cred(object->grant->cred);
-	file->mode = mode;
+	file->mode = mode_for(may);
 	file->reported_error = opened->f_wb_err;
 	file->last_used = jiffies;
-	return insert(file, object);
+	return file;
+}
+
+/* Takes another reference. Under RCU the last may have gone, and then it gives NULL. */
+struct nfsrv_file *file_hold(struct nfsrv_file *file)
+{
+	return file && refcount_inc_not_zero(&file->references) ? file : NULL;
+}
+
+struct file *file_of(const struct nfsrv_file *file)
+{
+	return file->file;
 }
 
 /* Checks that the caller may read or write the regular file, and gives it open for that. */
 struct nfsrv_file *file_get(const struct nfsrv_object *object, int may)
 {
-	fmode_t mode = may & MAY_WRITE ? FMODE_WRITE : FMODE_READ;
+	fmode_t mode = mode_for(may);
 	int err = object_permit(object, may | NFSRV_MAY_OWNER);
 	struct inode *inode = object_inode(object);
 	struct nfsrv_file *file;
@@ -194,9 +211,13 @@ struct nfsrv_file *file_get(const struct nfsrv_object *object, int may)
 		return ERR_PTR(err);
 	if (break_lease(inode, (mode == FMODE_WRITE ? O_WRONLY : O_RDONLY) | O_NONBLOCK))
 		return ERR_PTR(object_wait_for_lease(object, inode));
+	if (object->opened && object->opened->mode & mode)
+		return file_hold(object->opened);
 	file = find_file(object, mode);
-	if (!file)
-		return open_file(object, mode);
+	if (!file) {
+		file = object_open(object, may);
+		return IS_ERR(file) ? file : insert(file, object);
+	}
 	if (READ_ONCE(file->last_used) != jiffies)
 		WRITE_ONCE(file->last_used, jiffies);
 	return file;
@@ -282,8 +303,8 @@ static int lease_wanted(struct notifier_block *block, unsigned long type, void *
 {
 	struct file_lease *lease = data;
 
-	if (nfsrv_lease_flags(lease) & FL_LEASE)
-		file_cache_forget(file_inode(nfsrv_lease_file(lease)));
+	if (nfsrv_lock(lease, flags) & FL_LEASE)
+		file_cache_forget(file_inode(nfsrv_lock(lease, file)));
 	return NOTIFY_DONE;
 }
 

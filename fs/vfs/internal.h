@@ -62,8 +62,6 @@ static inline errseq_t sample_writeback(struct nfsrv_file *file)
 struct nfsrv_node *node_get(struct inode *inode);
 void node_put(struct nfsrv_node *node);
 struct nfsrv_file *file_get(const struct nfsrv_object *object, int may);
-void file_put(struct nfsrv_file *file);
-bool file_cache_forget(struct inode *inode);
 
 /* lookup.c */
 int check_name(struct xdr_bytes name);

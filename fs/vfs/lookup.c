@@ -47,33 +47,44 @@ int adopt_child(const struct nfsrv_object *dir, const struct nfsrv_grant *grant,
 	return 0;
 }
 
+static bool may_cross(const struct nfsrv_object *dir, const struct nfsrv_grant *other)
+{
+	if (dir->call->version == 4)
+		return true;
+	return !(other->flags & NFSEXP_V4ROOT) &&
+	       (dir->grant->flags & NFSEXP_CROSSMOUNT || other->flags & NFSEXP_NOHIDE);
+}
+
 /*
- * Moves to what is mounted on @dentry, if that is exported and one of the two
- * exports asks for it. Otherwise the client sees the covered directory.
+ * Moves to what is mounted on @dentry, if that is exported and the client may
+ * cross. Otherwise it sees the covered directory. A pseudo export shows nothing
+ * but other exports, mounted or not.
  */
-static int cross_mount(const struct nfsrv_object *dir, const struct nfsrv_grant **grant,
-		       struct dentry **dentry)
+static int cross(const struct nfsrv_object *dir, const struct nfsrv_grant **grant,
+		 struct dentry **dentry)
 {
 	struct path path = { .mnt = dir->grant->export->path.mnt, .dentry = *dentry };
-	const struct nfsrv_grant *mounted;
+	bool pseudo = dir->grant->flags & NFSEXP_V4ROOT;
+	const struct nfsrv_grant *other;
 	int err;
 
 	path_get(&path);
 	err = nfsrv_follow_down(&path);
-	if (err || path.mnt == dir->grant->export->path.mnt)
+	if (err || (!pseudo && path.mnt == dir->grant->export->path.mnt))
 		goto out;
 
-	mounted = nfsrv_grant_by_path(dir->call, &path);
-	if (IS_ERR(mounted)) {
-		err = mounted == ERR_PTR(-ENOENT) ? 0 : PTR_ERR(mounted);
+	other = nfsrv_grant_by_path(dir->call, &path);
+	if (IS_ERR(other)) {
+		err = other == ERR_PTR(-ENOENT) && !pseudo ? 0 : PTR_ERR(other);
 		goto out;
 	}
-	if (mounted->flags & NFSEXP_V4ROOT ||
-	    !(dir->grant->flags & NFSEXP_CROSSMOUNT || mounted->flags & NFSEXP_NOHIDE))
+	if (!may_cross(dir, other))
 		goto out;
-	err = nfsrv_grant_check(dir->call, mounted);
+	/* NFSv4 checks for itself, since SECINFO must get across with any flavour. */
+	if (dir->call->version != 4)
+		err = nfsrv_grant_check(dir->call, other);
 	if (!err) {
-		*grant = mounted;
+		*grant = other;
 		dput(*dentry);
 		*dentry = dget(path.dentry);
 	}
@@ -108,8 +119,9 @@ int object_lookup(const struct nfsrv_object *dir, struct xdr_bytes name, struct 
 
 	if (IS_ERR(dentry))
 		return PTR_ERR(dentry);
-	if (unlikely(d_managed(dentry)) && !is_dot(name) && !is_dot_dot(name)) {
-		err = cross_mount(dir, &grant, &dentry);
+	if (unlikely(d_managed(dentry) || grant->flags & NFSEXP_V4ROOT) && !is_dot(name) &&
+	    !is_dot_dot(name)) {
+		err = cross(dir, &grant, &dentry);
 		if (err) {
 			dput(dentry);
 			return err;
@@ -118,8 +130,77 @@ int object_lookup(const struct nfsrv_object *dir, struct xdr_bytes name, struct 
 	return adopt_child(dir, grant, dentry, child);
 }
 
+/* The root of NFSv4's namespace. */
+int object_root(struct nfsrv_call *call, struct nfsrv_object *root)
+{
+	const struct nfsrv_grant *grant = nfsrv_grant_for_root(call);
+	int err;
+
+	if (IS_ERR(grant))
+		return PTR_ERR(grant);
+	err = nfsrv_handle_encode(&root->handle, grant->export, grant->export->path.dentry, NULL,
+				  NFSRV_HANDLE_MAX);
+	if (err)
+		return err;
+	root->call = call;
+	root->grant = grant;
+	root->dentry = dget(grant->export->path.dentry);
+	return 0;
+}
+
+static void step_up(struct path *path)
+{
+	struct dentry *child = path->dentry;
+
+	path->dentry = dget_parent(child);
+	dput(child);
+}
+
+/* The nearest export at or above @path, in its mount. */
+static const struct nfsrv_grant *enclosing_grant(struct nfsrv_call *call, struct path path)
+{
+	const struct nfsrv_grant *grant;
+
+	dget(path.dentry);
+	while ((grant = nfsrv_grant_by_path(call, &path)) == ERR_PTR(-ENOENT) &&
+	       path.dentry != path.mnt->mnt_root && !IS_ROOT(path.dentry))
+		step_up(&path);
+	dput(path.dentry);
+	return grant;
+}
+
+/* For NFSv4, whose namespace goes on above an export, as far as its root. */
+int object_parent(const struct nfsrv_object *dir, struct nfsrv_object *parent)
+{
+	const struct nfsrv_grant *grant = nfsrv_grant_for_root(dir->call);
+	struct path path = object_path(dir);
+	int err = PTR_ERR_OR_ZERO(grant) ?: object_permit(dir, MAY_EXEC);
+
+	if (err)
+		return err;
+	if (path_equal(&path, &grant->export->path))
+		return -ENOENT;
+	if (path.dentry != dir->grant->export->path.dentry)
+		return adopt_child(dir, dir->grant, dget_parent(path.dentry), parent);
+
+	path_get(&path);
+	while (path.dentry == path.mnt->mnt_root && follow_up(&path))
+		;
+	grant = ERR_PTR(-ENOENT);
+	if (path.dentry != path.mnt->mnt_root) {
+		step_up(&path);
+		grant = enclosing_grant(dir->call, path);
+	}
+	if (!IS_ERR(grant) && grant->flags & NFSEXP_V4ROOT &&
+	    grant->export->path.dentry != path.dentry)
+		grant = ERR_PTR(-ENOENT);
+	err = PTR_ERR_OR_ZERO(grant) ?: adopt_child(dir, grant, dget(path.dentry), parent);
+	path_put(&path);
+	return err;
+}
+
 /*
- * For a listing, which never waits. A mount point, and ".." of the export's
+ * For an NFSv3 listing, which never waits. A mount point, and ".." of the export's
  * root, are not what the listing says, so they are -EXDEV and left to LOOKUP.
  */
 int object_lookup_listed(const struct nfsrv_object *dir, struct xdr_bytes name,

@@ -49,7 +49,7 @@ static int remove_locked(const struct nfsrv_object *dir, struct xdr_bytes name, 
 	*victim = hold_victim(dentry);
 	if (!*victim)
 		err = -ENOENT;
-	else if (type == S_IFDIR)
+	else if (type ? type == S_IFDIR : d_is_dir(dentry))
 		err = vfs_rmdir(NFSRV_IDMAP, object_inode(dir), dentry);
 	else
 		err = vfs_unlink(NFSRV_IDMAP, object_inode(dir), dentry, delegated);

@@ -26,6 +26,12 @@ int object_find(struct nfsrv_call *call, struct nfsrv_object *object)
 	}
 	if (IS_ERR(dentry))
 		return PTR_ERR(dentry);
+	/* A pseudo export is only a step on the way to others. Nothing in it is exported. */
+	if (unlikely(object->grant->flags & NFSEXP_V4ROOT) &&
+	    dentry != object->grant->export->path.dentry) {
+		dput(dentry);
+		return nfsrv_refuse(call, -ESTALE, "file is outside the export");
+	}
 	object->call = call;
 	object->dentry = dentry;
 	return 0;
@@ -65,7 +71,7 @@ int object_resolve(struct rpc_request *req, struct nfsrv_object *object, umode_t
 
 static bool is_read_only(const struct nfsrv_object *object)
 {
-	return object->grant->flags & NFSEXP_READONLY ||
+	return object->grant->flags & (NFSEXP_READONLY | NFSEXP_V4ROOT) ||
 	       __mnt_is_readonly(object->grant->export->path.mnt);
 }
 
@@ -175,8 +181,10 @@ void end_change(const struct nfsrv_object *object)
 struct file *open_object(const struct nfsrv_object *object, int flags)
 {
 	struct path path = object_path(object);
-	struct file *file = dentry_open(&path, flags | O_LARGEFILE | O_NONBLOCK, current_cred());
+	struct file *file;
 
+	nfsrv_act_as(object->call, object->grant->cred);
+	file = dentry_open(&path, flags | O_LARGEFILE | O_NONBLOCK, current_cred());
 	if (file == ERR_PTR(-EWOULDBLOCK))
 		return ERR_PTR(object_wait_for_lease(object, object_inode(object)));
 	return file;

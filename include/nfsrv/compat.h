@@ -13,7 +13,9 @@
 #include <linux/namei.h>
 #include <linux/net.h>
 #include <linux/posix_acl.h>
+#include <linux/shrinker.h>
 #include <linux/skbuff.h>
+#include <linux/slab.h>
 #include <linux/socket.h>
 #include <linux/sysctl.h>
 #include <linux/version.h>
@@ -95,6 +97,43 @@ static inline void nfsrv_inode_init_times(struct inode *inode)
 #endif
 }
 
+typedef unsigned long nfsrv_shrink_fn(struct shrinker *shrinker, struct shrink_control *control);
+
+static inline struct shrinker *nfsrv_shrinker_create(const char *name, nfsrv_shrink_fn *count,
+						     nfsrv_shrink_fn *scan)
+{
+#if NFSRV_SINCE(6, 7)
+	struct shrinker *shrinker = shrinker_alloc(0, "%s", name);
+#else
+	struct shrinker *shrinker = kzalloc(sizeof(*shrinker), GFP_KERNEL);
+#endif
+
+	if (!shrinker)
+		return NULL;
+	shrinker->count_objects = count;
+	shrinker->scan_objects = scan;
+	shrinker->seeks = DEFAULT_SEEKS;
+#if NFSRV_SINCE(6, 7)
+	shrinker_register(shrinker);
+#else
+	if (register_shrinker(shrinker, "%s", name)) {
+		kfree(shrinker);
+		return NULL;
+	}
+#endif
+	return shrinker;
+}
+
+static inline void nfsrv_shrinker_destroy(struct shrinker *shrinker)
+{
+#if NFSRV_SINCE(6, 7)
+	shrinker_free(shrinker);
+#else
+	unregister_shrinker(shrinker);
+	kfree(shrinker);
+#endif
+}
+
 static inline ssize_t nfsrv_iter_write(struct file *file, struct iov_iter *iter, loff_t *position)
 {
 #if NFSRV_SINCE(6, 8)
@@ -109,13 +148,20 @@ static inline ssize_t nfsrv_iter_write(struct file *file, struct iov_iter *iter,
 #endif
 }
 
+/* nfsrv_lock() names a field that locks and leases share: file, flags, owner, pid or type. */
 #if NFSRV_SINCE(6, 9)
-#define nfsrv_lease_file(lease) ((lease)->c.flc_file)
-#define nfsrv_lease_flags(lease) ((lease)->c.flc_flags)
+#define nfsrv_lock(lock, field) ((lock)->c.flc_##field)
+#define NFSRV_LOCK_LIST c.flc_list
+#define nfsrv_lease_whole_file(lease) ((void)(lease))
 #else
+#define nfsrv_lock(lock, field) ((lock)->fl_##field)
+#define NFSRV_LOCK_LIST fl_list
+#define nfsrv_lease_whole_file(lease) ((lease)->fl_end = OFFSET_MAX)
 #define file_lease file_lock
-#define nfsrv_lease_file(lease) ((lease)->fl_file)
-#define nfsrv_lease_flags(lease) ((lease)->fl_flags)
+#define lease_manager_operations lock_manager_operations
+#define locks_alloc_lease locks_alloc_lock
+#define locks_free_lease locks_free_lock
+#define kernel_setlease vfs_setlease
 #endif
 
 #if NFSRV_SINCE(6, 10)
@@ -152,6 +198,13 @@ static inline ssize_t nfsrv_iter_write(struct file *file, struct iov_iter *iter,
 #else
 #define NFSRV_NLM_OWNER
 #define nfsrv_set_nlmsvc_ops(ops) WRITE_ONCE(nlmsvc_ops, ops)
+#endif
+
+#ifdef HAVE_MKPIPE_DENTRY_INT
+#define nfsrv_mkpipe_dentry(dir, name, private, pipe) \
+	((struct dentry *)ERR_PTR(rpc_mkpipe_dentry(dir, name, private, pipe)) ?: (pipe)->dentry)
+#else
+#define nfsrv_mkpipe_dentry rpc_mkpipe_dentry
 #endif
 
 #ifndef EXPORT_OP_NOLOCKS

@@ -88,6 +88,9 @@ struct nfsrv_call {
 	struct nfsrv_caller *caller;
 	const struct cred *acting;
 	const struct cred *own_cred;
+	/* NFSv4: the client, whose own delegations the call does not recall, and a parked call. */
+	const void *lease_holder;
+	struct nfs4_compound *compound;
 	bool privileged_port;
 	/* The NFS version, which limits handles and cookies. 0 for lockd. */
 	u8 version;
@@ -135,10 +138,11 @@ static inline void nfsrv_act_as(struct nfsrv_call *call, const struct cred *cred
 		nfsrv_switch_cred(call, cred);
 }
 
-/* These two give -ENOENT if there is no such export. They do not check the call. */
+/* These three give -ENOENT if there is no such export. They do not check the call. */
 const struct nfsrv_grant *nfsrv_grant_by_fsid(struct nfsrv_call *call,
 					      const struct nfsrv_fsid *fsid);
 const struct nfsrv_grant *nfsrv_grant_by_path(struct nfsrv_call *call, const struct path *path);
+const struct nfsrv_grant *nfsrv_grant_for_root(struct nfsrv_call *call);
 int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant);
 
 struct dentry *nfsrv_handle_decode(struct nfsrv_call *call, const struct nfsrv_handle *handle,
@@ -149,5 +153,11 @@ int nfsrv_handle_for_mount(struct nfsrv_net *nn, char *domain, const char *pathn
 			   struct nfsrv_handle *handle);
 enum nfsrv_fsid_source nfsrv_fsid_source(const struct nfsrv_handle *handle,
 					 const struct nfsrv_export *export);
+
+/* NFSv4's names for users and groups, from rpc.idmapd. */
+#define NFSRV_ID_NAME_MAX 128
+
+int nfsrv_id_to_name(struct nfsrv_call *call, bool group, u32 id, char name[NFSRV_ID_NAME_MAX]);
+int nfsrv_name_to_id(struct nfsrv_call *call, bool group, struct xdr_bytes name, u32 *id);
 
 #endif

@@ -10,16 +10,21 @@
 #include <linux/percpu.h>
 #include <net/netns/generic.h>
 
+#define NFSRV_OPERATIONS 76
+
 struct nfsrv_counters {
 	unsigned long stale_handles;
 	u64 bytes_read;
 	u64 bytes_written;
+	/* By NFSv4 operation number. */
+	unsigned long operations[NFSRV_OPERATIONS];
 };
 
 struct nfsrv_net {
 	struct net *net;
 	struct rpc_server *rpc;
 	struct nfsrv_exports *exports;
+	struct nfsrv_state *state;
 	struct nfsrv_control *control;
 	struct nfsrv_counters __percpu *counters;
 	/* Changes whenever data that was written but not committed may have been lost. */

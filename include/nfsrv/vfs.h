@@ -21,6 +21,8 @@ struct nfsrv_object {
 	struct nfsrv_call *call;
 	const struct nfsrv_grant *grant;
 	struct dentry *dentry;
+	/* If set, an open file that I/O uses in preference to the cache. It is only lent. */
+	struct nfsrv_file *opened;
 	struct nfsrv_handle handle;
 };
 
@@ -46,6 +48,8 @@ static inline struct path object_path(const struct nfsrv_object *object)
 struct nfsrv_attrs {
 	bool valid;
 	struct kstat stat;
+	/* For NFSv4 only: a number that grows with every change. */
+	u64 change;
 };
 
 /* Attributes just before and just after a change, with no other change in between. */
@@ -84,8 +88,11 @@ u32 nfsrv_link_max(const struct super_block *sb);
 struct posix_acl *object_get_acl(const struct nfsrv_object *object, int type);
 int object_set_acls(const struct nfsrv_object *object, int types, struct posix_acl *access,
 		    struct posix_acl *inherited);
+void nfsrv_sort_acl(struct posix_acl *acl);
 
 /* lookup.c */
+int object_root(struct nfsrv_call *call, struct nfsrv_object *root);
+int object_parent(const struct nfsrv_object *dir, struct nfsrv_object *parent);
 int object_lookup(const struct nfsrv_object *dir, struct xdr_bytes name,
 		  struct nfsrv_object *child);
 int object_lookup_listed(const struct nfsrv_object *dir, struct xdr_bytes name,
@@ -109,11 +116,12 @@ struct nfsrv_creation {
 	struct xdr_bytes target;
 };
 
+int nfsrv_make_device(u32 major, u32 minor, dev_t *device);
 int object_create(const struct nfsrv_object *dir, struct xdr_bytes name,
 		  const struct nfsrv_creation *what, struct nfsrv_object *child,
 		  struct nfsrv_change *change);
 
-/* names.c: @type is S_IFDIR, or S_IFREG for anything but a directory. */
+/* names.c: @type is S_IFDIR, S_IFREG for anything but a directory, or 0 for either. */
 int object_remove(const struct nfsrv_object *dir, struct xdr_bytes name, umode_t type,
 		  struct nfsrv_change *change);
 int object_link(const struct nfsrv_object *file, const struct nfsrv_object *dir,
@@ -163,7 +171,12 @@ int object_write(const struct nfsrv_object *file, u64 offset, struct iov_iter *d
 int object_commit(const struct nfsrv_object *file, u64 offset, u32 count, u64 *verifier);
 void nfsrv_change_verifier(struct nfsrv_net *nn);
 
-/* file_cache.c */
+/* file_cache.c. object_open() checks no permission, and its file is shared with nobody. */
+struct nfsrv_file *object_open(const struct nfsrv_object *object, int may);
+struct nfsrv_file *file_hold(struct nfsrv_file *file);
+struct file *file_of(const struct nfsrv_file *file);
+void file_put(struct nfsrv_file *file);
+bool file_cache_forget(struct inode *inode);
 int nfsrv_file_cache_init(void);
 void nfsrv_file_cache_exit(void);
 void nfsrv_file_cache_purge(struct nfsrv_net *nn);
