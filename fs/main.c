@@ -12,7 +12,7 @@
 #include <nfsrv/control.h>
 #include <nfsrv/protocols.h>
 #include <nfsrv/server.h>
-#include <nfsrv/vfs.h>
+#include <nfsrv/state.h>
 
 unsigned int nfsrv_net_id;
 
@@ -22,6 +22,7 @@ static const struct rpc_service services[RPC_SERVICES] = {
 		.name = "nfs",
 		.versions[2] = &nfs2_version,
 		.versions[3] = &nfs3_version,
+		.versions[4] = &nfs4_version,
 		.enter = nfsrv_call_enter,
 		.leave = nfsrv_call_leave,
 	},
@@ -36,6 +37,12 @@ static const struct rpc_service services[RPC_SERVICES] = {
 
 static const struct nfsrv_export_ops export_ops = {
 	.flushed = nfsrv_file_cache_purge,
+};
+
+static const struct state_ops state_operations = {
+	.send_callback = nfs4_send_callback,
+	.client_added = nfsrv_control_client_added,
+	.client_removed = nfsrv_control_client_removed,
 };
 
 static int __net_init net_init(struct net *net)
@@ -53,10 +60,15 @@ static int __net_init net_init(struct net *net)
 	err = nfsrv_exports_create(nn);
 	if (err)
 		goto no_exports;
+	err = state_create(nn);
+	if (err)
+		goto no_state;
 	err = nfsrv_control_create(nn);
 	if (!err)
 		return 0;
 
+	state_destroy(nn);
+no_state:
 	nfsrv_exports_destroy(nn);
 no_exports:
 	rpc_server_destroy(nn->rpc);
@@ -70,6 +82,7 @@ static void __net_exit net_exit(struct net *net)
 	struct nfsrv_net *nn = nfsrv_net(net);
 
 	nfsrv_control_destroy(nn);
+	state_destroy(nn);
 	nfsrv_exports_destroy(nn);
 	rpc_server_destroy(nn->rpc);
 	free_percpu(nn->counters);
@@ -99,6 +112,12 @@ static int start_exports(void)
 	return nfsrv_export_module_init(&export_ops);
 }
 
+static int start_state(void)
+{
+	nfs4_attributes_init();
+	return state_module_init(&state_operations);
+}
+
 static int start_namespaces(void)
 {
 	return register_pernet_subsys(&net_operations);
@@ -117,7 +136,9 @@ static const struct {
 	{ rpc_module_init, rpc_module_exit },
 	{ nfsrv_file_cache_init, nfsrv_file_cache_exit },
 	{ start_exports, nfsrv_export_module_exit },
+	{ start_state, state_module_exit },
 	{ start_namespaces, stop_namespaces },
+	{ state_nfsdcld_init, state_nfsdcld_exit },
 	{ nfsrv_sysctl_register, nfsrv_sysctl_unregister },
 	{ nfsrv_filesystem_register, nfsrv_filesystem_unregister },
 };

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The files that do something and keep no value: giving rpc.mountd a handle, and
- * dropping locks before a failover. Words are escaped as in the mountd caches.
+ * The files that do something and keep no value: giving rpc.mountd a handle, ending
+ * grace, and dropping state before a failover. Words are escaped as in the mountd caches.
  */
 #include <linux/namei.h>
 #include <linux/sunrpc/cache.h>
 
-#include <nfsrv/vfs.h>
+#include <nfsrv/state.h>
 
 #include "internal.h"
 
@@ -51,8 +51,27 @@ static int unlock_filesystem(struct nfsrv_net *nn, char *line)
 	if (err)
 		return err;
 	err = nfsrv_unlock_filesystem(path.dentry->d_sb);
+	state_revoke_filesystem(nn->state, path.dentry->d_sb);
 	path_put(&path);
 	return err;
 }
 
 const struct control_file unlock_filesystem_file = { .set = unlock_filesystem };
+
+static int end_grace(struct nfsrv_net *nn, char *line)
+{
+	if (*line != 'Y' && *line != 'y' && *line != '1')
+		return -EINVAL;
+	if (!nn->control->threads)
+		return -EBUSY;
+	state_end_grace(nn->state);
+	return 0;
+}
+
+static int show_grace_ended(struct nfsrv_net *nn, char *buffer)
+{
+	return sprintf(buffer, "%c\n",
+		       nn->control->threads && !READ_ONCE(nn->state->in_grace) ? 'Y' : 'N');
+}
+
+const struct control_file end_grace_file = { end_grace, show_grace_ended };

@@ -16,7 +16,6 @@
 
 /* As the stock server's, for programs that ask statfs(2). */
 #define NFSD_MAGIC 0x6e667364
-#define FIRST_INODE 2
 
 struct entry {
 	const char *name;
@@ -26,7 +25,7 @@ struct entry {
 	int (*show)(struct seq_file *seq, struct nfsrv_net *nn);
 };
 
-static struct nfsrv_net *net_of(const struct inode *inode)
+struct nfsrv_net *control_net(const struct inode *inode)
 {
 	return nfsrv_net(inode->i_sb->s_fs_info);
 }
@@ -37,7 +36,7 @@ static ssize_t command_write(struct file *file, const char __user *from, size_t 
 {
 	const struct entry *entry = file_inode(file)->i_private;
 	const struct control_file *control = entry->control;
-	struct nfsrv_net *nn = net_of(file_inode(file));
+	struct nfsrv_net *nn = control_net(file_inode(file));
 	char *buffer = simple_transaction_get(file, from, size);
 	int length = 0;
 
@@ -76,13 +75,13 @@ static int report_show(struct seq_file *seq, void *unused)
 	const struct inode *inode = file_inode(seq->file);
 	const struct entry *entry = inode->i_private;
 
-	return entry->show(seq, net_of(inode));
+	return entry->show(seq, control_net(inode));
 }
 DEFINE_SHOW_ATTRIBUTE(report);
 
 static int exports_open(struct inode *inode, struct file *file)
 {
-	return nfsrv_exports_open_listing(net_of(inode), file);
+	return nfsrv_exports_open_listing(control_net(inode), file);
 }
 
 static const struct file_operations exports_operations = {
@@ -113,35 +112,51 @@ static const struct entry entries[] = {
 	{ "max_block_size", 0644, &command_operations, &max_block_size_file },
 	{ "nfsv4leasetime", 0600, &command_operations, &lease_time_file },
 	{ "nfsv4gracetime", 0600, &command_operations, &grace_time_file },
+	{ "v4_end_grace", 0644, &command_operations, &end_grace_file },
+	{ "scope", 0644, &command_operations, &scope_file },
 };
 
-static int add_entry(struct dentry *root, const struct entry *entry)
+/* Adds a file or a directory that stays until it is removed. Returns NULL for lack of memory. */
+struct dentry *control_add(struct dentry *dir, const char *name, umode_t mode,
+			   const struct file_operations *operations, void *private)
 {
-	struct dentry *dentry = d_alloc_name(root, entry->name);
-	struct inode *inode = dentry ? new_inode(root->d_sb) : NULL;
+	struct dentry *dentry = d_alloc_name(dir, name);
+	struct inode *inode = dentry ? new_inode(dir->d_sb) : NULL;
 
 	if (!inode) {
 		dput(dentry);
-		return -ENOMEM;
+		return NULL;
 	}
-	inode->i_ino = FIRST_INODE + (entry - entries);
-	inode->i_mode = S_IFREG | entry->mode;
-	inode->i_fop = entry->operations;
-	inode->i_private = (void *)entry;
+	inode->i_ino = get_next_ino();
+	inode->i_mode = mode;
+	inode->i_fop = operations;
+	inode->i_private = private;
 	nfsrv_inode_init_times(inode);
+	if (S_ISDIR(mode)) {
+		inode->i_op = &simple_dir_inode_operations;
+		inode->i_fop = &simple_dir_operations;
+		inc_nlink(inode);
+		inc_nlink(d_inode(dir));
+	}
 	d_add(dentry, inode);
-	return 0;
+	return dentry;
 }
 
 static int fill_super(struct super_block *sb, struct fs_context *context)
 {
 	static const struct tree_descr no_files[] = { { "" } };
+	struct nfsrv_control *control = nfsrv_net(sb->s_fs_info)->control;
 	int err = simple_fill_super(sb, NFSD_MAGIC, no_files);
-	unsigned int i;
+	const struct entry *entry;
 
-	for (i = 0; !err && i < ARRAY_SIZE(entries); i++)
-		err = add_entry(sb->s_root, &entries[i]);
-	return err;
+	if (err)
+		return err;
+	for (entry = entries; entry < entries + ARRAY_SIZE(entries); entry++)
+		if (!control_add(sb->s_root, entry->name, S_IFREG | entry->mode, entry->operations,
+				 (void *)entry))
+			return -ENOMEM;
+	control->clients = control_add(sb->s_root, "clients", S_IFDIR | 0700, NULL, NULL);
+	return control->clients ? 0 : -ENOMEM;
 }
 
 /* A new superblock takes over the reference. Otherwise free_context() drops it. */

@@ -17,9 +17,9 @@ struct nfsrv_control {
 	struct mutex lock;
 	/* As last written. The server runs while it is not 0. */
 	unsigned int threads;
-	unsigned int lease_seconds;
-	unsigned int grace_seconds;
 	bool lockd_started;
+	/* The directory of that name, while the filesystem is mounted. */
+	struct dentry *clients;
 };
 
 /*
@@ -35,15 +35,20 @@ struct control_file {
 };
 
 /* commands.c */
-extern const struct control_file filehandle_file, unlock_ip_file, unlock_filesystem_file;
+extern const struct control_file filehandle_file, unlock_ip_file, unlock_filesystem_file,
+	end_grace_file;
+
+/* filesystem.c */
+struct nfsrv_net *control_net(const struct inode *inode);
+struct dentry *control_add(struct dentry *dir, const char *name, umode_t mode,
+			   const struct file_operations *operations, void *private);
 
 /* service.c */
 int service_set_threads(struct nfsrv_net *nn, unsigned int threads);
 
 /* settings.c */
 extern const struct control_file threads_file, pool_threads_file, versions_file, portlist_file,
-	max_block_size_file, lease_time_file, grace_time_file;
-unsigned long built_versions(const struct nfsrv_net *nn);
+	max_block_size_file, lease_time_file, grace_time_file, scope_file;
 
 /* statistics.c */
 int statistics_register(struct nfsrv_net *nn);

@@ -5,11 +5,9 @@
 #include <linux/slab.h>
 #include <uapi/linux/nfs.h>
 
-#include <nfsrv/vfs.h>
+#include <nfsrv/state.h>
 
 #include "internal.h"
-
-#define DEFAULT_LEASE_SECONDS 90
 
 /* Also closes the listeners of a server that never started. */
 static void stop(struct nfsrv_net *nn)
@@ -17,6 +15,7 @@ static void stop(struct nfsrv_net *nn)
 	struct nfsrv_control *control = nn->control;
 
 	rpc_server_drain(nn->rpc);
+	state_stop(nn->state);
 	if (control->lockd_started)
 		nfsrv_lockd_stop(nn->net);
 	control->lockd_started = false;
@@ -41,6 +40,8 @@ static int start(struct nfsrv_net *nn)
 			return err;
 		nn->control->lockd_started = true;
 	}
+	if (nn->rpc->versions & BIT(4))
+		state_start(nn->state);
 	nfsrv_change_verifier(nn);
 	return rpc_server_start(nn->rpc);
 }
@@ -68,10 +69,8 @@ int nfsrv_control_create(struct nfsrv_net *nn)
 	if (!control)
 		return -ENOMEM;
 	mutex_init(&control->lock);
-	control->lease_seconds = DEFAULT_LEASE_SECONDS;
-	control->grace_seconds = DEFAULT_LEASE_SECONDS;
 	nn->control = control;
-	nn->rpc->versions = built_versions(nn) & ~BIT(2);
+	nn->rpc->versions = BIT(3) | BIT(4);
 	err = statistics_register(nn);
 	if (err)
 		kfree(control);

@@ -6,7 +6,7 @@
 #include <linux/fs.h>
 #include <linux/sizes.h>
 
-#include <nfsrv/protocols.h>
+#include <nfsrv/state.h>
 
 #include "internal.h"
 
@@ -52,19 +52,8 @@ static int set_pool_threads(struct nfsrv_net *nn, char *line)
 
 const struct control_file pool_threads_file = { set_pool_threads, show_threads };
 
-unsigned long built_versions(const struct nfsrv_net *nn)
-{
-	unsigned long versions = 0;
-	int version;
-
-	for (version = 0; version < RPC_VERSIONS; version++)
-		if (nn->rpc->services[NFSRV_SERVICE_NFS].versions[version])
-			versions |= BIT(version);
-	return versions;
-}
-
-/* One word such as "+3" or "-4.1". */
-static int apply_version(char *word, unsigned long *versions)
+/* One word such as "+3" or "-4.1". "+4" is for all minor versions, if none is on. */
+static int apply_version(char *word, unsigned long *versions, unsigned long *minors)
 {
 	char sign = *word++, *major = strsep(&word, ".");
 	unsigned int version, minor;
@@ -72,30 +61,40 @@ static int apply_version(char *word, unsigned long *versions)
 	if ((sign != '+' && sign != '-') || kstrtouint(major, 10, &version) ||
 	    version < OLDEST_VERSION || version >= RPC_VERSIONS)
 		return -EINVAL;
-	if (word)
-		return version != 4 || kstrtouint(word, 10, &minor) ||
-				       minor > NEWEST_MINOR_VERSION ?
-			       -EINVAL :
-			       0;
-	__assign_bit(version, versions, sign == '+');
+	if (word) {
+		if (version != 4 || kstrtouint(word, 10, &minor) || minor > NEWEST_MINOR_VERSION)
+			return -EINVAL;
+		__assign_bit(minor, minors, sign == '+');
+		*minors &= STATE_MINOR_VERSIONS;
+	} else if (version != 4) {
+		__assign_bit(version, versions, sign == '+');
+	} else if (sign == '-') {
+		*minors = 0;
+	} else if (!*minors) {
+		*minors = STATE_MINOR_VERSIONS;
+	}
+	__assign_bit(4, versions, *minors);
 	return 0;
 }
 
 /* rpc.nfsd asks for versions that may not be built. They stay off, and read back so. */
 static int set_versions(struct nfsrv_net *nn, char *line)
 {
-	unsigned long versions = nn->rpc->versions;
+	unsigned long versions = nn->rpc->versions, minors = nn->state->minor_versions;
 	int err = check_idle(nn);
 	char *word;
 
 	while (!err && (word = strsep(&line, " ")))
 		if (*word)
-			err = apply_version(word, &versions);
-	if (!err)
-		nn->rpc->versions = versions & built_versions(nn);
-	return err;
+			err = apply_version(word, &versions, &minors);
+	if (err)
+		return err;
+	nn->rpc->versions = versions;
+	nn->state->minor_versions = minors;
+	return 0;
 }
 
+/* Old versions of rpc.nfsd cannot read "+4.0", so it is implied. */
 static int show_versions(struct nfsrv_net *nn, char *buffer)
 {
 	int version, length = 0;
@@ -103,25 +102,24 @@ static int show_versions(struct nfsrv_net *nn, char *buffer)
 	for (version = OLDEST_VERSION; version < RPC_VERSIONS; version++)
 		length += sprintf(buffer + length, "%c%d ",
 				  test_bit(version, &nn->rpc->versions) ? '+' : '-', version);
+	for (version = 0; version <= NEWEST_MINOR_VERSION; version++) {
+		bool on = test_bit(version, &nn->state->minor_versions);
+
+		if (version || !on)
+			length += sprintf(buffer + length, "%c4.%d ", on ? '+' : '-', version);
+	}
 	buffer[length - 1] = '\n';
 	return length;
 }
 
 const struct control_file versions_file = { set_versions, show_versions };
 
-/* Either a socket's descriptor, or a transport and a port, as in "rdma 20049". */
 static int add_port(struct nfsrv_net *nn, char *line)
 {
-	u16 port;
 	int fd;
 
-	if (isalpha(*line)) {
-		const char *name = strsep(&line, " ");
-
-		if (!line || kstrtou16(line, 10, &port) || !port)
-			return -EINVAL;
-		return rpc_server_listen(nn->rpc, name, port);
-	}
+	if (isalpha(*line))
+		return -EPROTONOSUPPORT;
 	if (kstrtoint(line, 10, &fd) || fd < 0)
 		return -EINVAL;
 	return rpc_server_adopt_socket(nn->rpc, fd);
@@ -167,24 +165,43 @@ static int set_seconds(struct nfsrv_net *nn, const char *line, unsigned int *set
 
 static int set_lease_time(struct nfsrv_net *nn, char *line)
 {
-	return set_seconds(nn, line, &nn->control->lease_seconds);
+	return set_seconds(nn, line, &nn->state->lease_seconds);
 }
 
 static int show_lease_time(struct nfsrv_net *nn, char *buffer)
 {
-	return sprintf(buffer, "%u\n", nn->control->lease_seconds);
+	return sprintf(buffer, "%u\n", nn->state->lease_seconds);
 }
 
 const struct control_file lease_time_file = { set_lease_time, show_lease_time };
 
 static int set_grace_time(struct nfsrv_net *nn, char *line)
 {
-	return set_seconds(nn, line, &nn->control->grace_seconds);
+	return set_seconds(nn, line, &nn->state->grace_seconds);
 }
 
 static int show_grace_time(struct nfsrv_net *nn, char *buffer)
 {
-	return sprintf(buffer, "%u\n", nn->control->grace_seconds);
+	return sprintf(buffer, "%u\n", nn->state->grace_seconds);
 }
 
 const struct control_file grace_time_file = { set_grace_time, show_grace_time };
+
+/* Clients reclaim their state only from a server with the scope that they got it from. */
+static int set_scope(struct nfsrv_net *nn, char *line)
+{
+	int err = check_idle(nn);
+
+	if (!err && strlen(line) >= sizeof(nn->state->scope))
+		err = -EINVAL;
+	if (!err)
+		strscpy(nn->state->scope, line, sizeof(nn->state->scope));
+	return err;
+}
+
+static int show_scope(struct nfsrv_net *nn, char *buffer)
+{
+	return sprintf(buffer, "%s\n", state_scope(nn->state));
+}
+
+const struct control_file scope_file = { set_scope, show_scope };

@@ -24,19 +24,35 @@ static struct rpc_counters *sum_rpc_counters(struct nfsrv_net *nn)
 	return sum;
 }
 
-static struct nfsrv_counters sum_file_counters(struct nfsrv_net *nn)
+static void show_operations(struct seq_file *seq, struct nfsrv_net *nn)
 {
-	struct nfsrv_counters sum = {};
+	int i, cpu;
+
+	seq_printf(seq, "proc4ops %d", NFSRV_OPERATIONS);
+	for (i = 0; i < NFSRV_OPERATIONS; i++) {
+		unsigned long sum = 0;
+
+		for_each_possible_cpu(cpu)
+			sum += per_cpu_ptr(nn->counters, cpu)->operations[i];
+		seq_printf(seq, " %lu", sum);
+	}
+	seq_putc(seq, '\n');
+}
+
+static void show_file_counters(struct seq_file *seq, struct nfsrv_net *nn)
+{
+	u64 stale = 0, read = 0, written = 0;
 	int cpu;
 
 	for_each_possible_cpu(cpu) {
 		const struct nfsrv_counters *part = per_cpu_ptr(nn->counters, cpu);
 
-		sum.stale_handles += part->stale_handles;
-		sum.bytes_read += part->bytes_read;
-		sum.bytes_written += part->bytes_written;
+		stale += part->stale_handles;
+		read += part->bytes_read;
+		written += part->bytes_written;
 	}
-	return sum;
+	seq_printf(seq, "fh %llu 0 0 0 0\n", stale);
+	seq_printf(seq, "io %llu %llu\n", read, written);
 }
 
 static void show_procedures(struct seq_file *seq, const struct rpc_counters *rpc, int version,
@@ -53,15 +69,13 @@ static void show_procedures(struct seq_file *seq, const struct rpc_counters *rpc
 static int show_nfsd(struct seq_file *seq, void *unused)
 {
 	struct nfsrv_net *nn = seq->private;
-	struct nfsrv_counters files = sum_file_counters(nn);
 	struct rpc_counters *rpc = sum_rpc_counters(nn);
 
 	if (!rpc)
 		return -ENOMEM;
 	seq_printf(seq, "rc %lu %lu %lu\n", rpc->cache_hits, rpc->cache_misses,
 		   rpc->cache_bypasses);
-	seq_printf(seq, "fh %lu 0 0 0 0\n", files.stale_handles);
-	seq_printf(seq, "io %llu %llu\n", files.bytes_read, files.bytes_written);
+	show_file_counters(seq, nn);
 	seq_printf(seq, "th %u 0 0.000 0.000 0.000 0.000 0.000 0.000 0.000 0.000 0.000 0.000\n",
 		   READ_ONCE(nn->control->threads));
 	seq_puts(seq, "ra 0 0 0 0 0 0 0 0 0 0 0 0\n");
@@ -73,6 +87,7 @@ static int show_nfsd(struct seq_file *seq, void *unused)
 	show_procedures(seq, rpc, 2, NFS2_PROCEDURES);
 	show_procedures(seq, rpc, 3, NFS3_PROCEDURES);
 	show_procedures(seq, rpc, 4, NFS4_PROCEDURES);
+	show_operations(seq, nn);
 	kfree(rpc);
 	return 0;
 }

@@ -4,7 +4,7 @@
  * range, and may be changed under load. Documentation/knobs.md describes them.
  */
 #include <nfsrv/compat.h>
-#include <nfsrv/vfs.h>
+#include <nfsrv/state.h>
 
 #include "internal.h"
 
@@ -15,11 +15,62 @@
 		.extra1 = &(unsigned int){ low }, .extra2 = &(unsigned int){ high },   \
 	}
 
-static struct ctl_table knobs[] = { NUMBER("max_workers", rpc_max_workers, 1, 8192),
-				    NUMBER("max_connections", rpc_max_connections, 1, 1 << 20),
-				    NUMBER("max_memory_mib", rpc_max_memory_mib, 16, 1 << 20),
-				    NUMBER("recall_wait_ms", nfsrv_recall_wait_ms, 0, 60000),
-				    {} };
+/* One of a list of words, kept as its index. */
+#define WORD(name, variable, words)                                                               \
+	{                                                                                         \
+		.procname = name, .data = &(variable), .mode = 0644, .proc_handler = handle_word, \
+		.extra1 = (void *)(words),                                                        \
+	}
+
+#define LIMITS(name, resource)                                         \
+	NUMBER("max_" name, state_total_limits[resource], 1, INT_MAX), \
+		NUMBER("max_" name "_per_client", state_client_limits[resource], 1, INT_MAX)
+
+static int handle_word(nfsrv_ctl_table *table, int write, void *buffer, size_t *length,
+		       loff_t *position)
+{
+	const char *const *words = table->extra1;
+	unsigned int *value = table->data;
+	char word[16] = "";
+	struct ctl_table text = { .data = word, .maxlen = sizeof(word) };
+	int result;
+
+	if (!write)
+		strscpy(word, words[READ_ONCE(*value)], sizeof(word));
+	result = proc_dostring(&text, write, buffer, length, position);
+	if (result || !write)
+		return result;
+	result = match_string(words, -1, word);
+	if (result < 0)
+		return result;
+	WRITE_ONCE(*value, result);
+	return 0;
+}
+
+static const char *const delegation_modes[] = {
+	[STATE_DELEGATE_OFF] = "off",
+	[STATE_DELEGATE_READ] = "read",
+	[STATE_DELEGATE_WRITE] = "write",
+	NULL,
+};
+
+static struct ctl_table knobs[] = {
+	NUMBER("max_workers", rpc_max_workers, 1, 8192),
+	NUMBER("max_connections", rpc_max_connections, 1, 1 << 20),
+	NUMBER("max_memory_mib", rpc_max_memory_mib, 16, 1 << 20),
+	NUMBER("recall_wait_ms", nfsrv_recall_wait_ms, 0, 60000),
+	WORD("delegations", state_delegation_mode, delegation_modes),
+	NUMBER("delegation_backoff_ms", state_delegation_backoff_ms, 0, 3600000),
+	NUMBER("max_session_slots", state_session_slots_max, 1, 4096),
+	NUMBER("max_clients", state_total_limits[STATE_CLIENTS], 1, INT_MAX),
+	NUMBER("max_slots", state_total_limits[STATE_SLOTS], 1, INT_MAX),
+	LIMITS("sessions", STATE_SESSIONS),
+	LIMITS("owners", STATE_OWNERS),
+	LIMITS("opens", STATE_OPENS),
+	LIMITS("locks", STATE_LOCKS),
+	LIMITS("delegations", STATE_DELEGATIONS),
+	{},
+};
 
 static struct ctl_table_header *header;
 

@@ -7,6 +7,10 @@
 
 #include <nfsrv/net.h>
 
+struct state_client;
+
+void nfsrv_control_client_added(struct state_client *client);
+void nfsrv_control_client_removed(struct state_client *client);
 int nfsrv_control_create(struct nfsrv_net *nn);
 void nfsrv_control_destroy(struct nfsrv_net *nn);
 int nfsrv_filesystem_register(void);

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The NFSv4 operations that move a file's contents.
+ */
+#include "nfs4.h"
+
+int nfs4_read(struct nfs4_compound *c)
+{
+	struct nfsrv_object *file = &c->here.object;
+	struct xdr_pages data;
+	struct stateid id;
+	u64 offset;
+	u32 count;
+	bool eof;
+	int err;
+
+	nfs4_get_stateid(c, &id, false);
+	offset = xdr_get_u64(c->in);
+	count = min3(xdr_get_u32(c->in), rpc_payload_limit(c->req), c->reply_limit);
+	err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
+	if (!err)
+		err = state_begin_io(c->client, &id, NFS4_SHARE_ACCESS_READ, file);
+	if (err)
+		return err;
+
+	xdr_pages_init(&data);
+	err = object_read(file, offset, count, &data, &eof);
+	state_end_io(file);
+
+	if (!err) {
+		xdr_put_bool(c->out, eof);
+		xdr_put_payload(c->out, &data);
+	}
+	xdr_pages_release(&data);
+	return err;
+}
+
+int nfs4_readlink(struct nfs4_compound *c)
+{
+	const struct nfsrv_object *link = &c->here.object;
+	struct xdr_pages target;
+	int err;
+
+	xdr_pages_init(&target);
+	err = nfs4_expect_type(link, S_IFLNK) ?: object_readlink(link, &target);
+	if (!err)
+		xdr_put_payload(c->out, &target);
+	xdr_pages_release(&target);
+	return err;
+}
+
+int nfs4_write(struct nfs4_compound *c)
+{
+	struct nfsrv_object *file = &c->here.object;
+	enum nfsrv_stability stability;
+	struct nfsrv_written written = {};
+	struct xdr_payload data;
+	struct stateid id;
+	u64 offset;
+	int err;
+
+	nfs4_get_stateid(c, &id, false);
+	offset = xdr_get_u64(c->in);
+	stability = xdr_get_bounded(c->in, NFSRV_FILE_SYNC);
+	xdr_get_payload(c->in, &data);
+	err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
+	if (!err)
+		err = state_begin_io(c->client, &id, NFS4_SHARE_ACCESS_WRITE, file);
+	if (err)
+		return err;
+
+	iov_iter_truncate(&data.iter, rpc_payload_limit(c->req));
+	err = object_write(file, offset, &data.iter, stability, &written);
+	state_end_io(file);
+
+	xdr_put_u32(c->out, written.count);
+	xdr_put_u32(c->out, stability);
+	xdr_put_u64(c->out, written.verifier);
+	return err;
+}
+
+int nfs4_commit(struct nfs4_compound *c)
+{
+	const struct nfsrv_object *file = &c->here.object;
+	u64 verifier = 0, offset = xdr_get_u64(c->in);
+	u32 count = xdr_get_u32(c->in);
+	int err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
+
+	if (!err)
+		err = object_commit(file, offset, count, &verifier);
+
+	xdr_put_u64(c->out, verifier);
+	return err;
+}

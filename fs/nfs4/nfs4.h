@@ -1,0 +1,253 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * NFSv4 (RFC 8881): a COMPOUND as its operations see it, and the data types that
+ * they share.
+ *
+ * An operation decodes its arguments, acts, and encodes what follows its status.
+ * It returns 0, -errno or -NFS4ERR_*; after an error, what it encoded is dropped.
+ * If it parks the request, it is run again from its top.
+ */
+#ifndef NFSRV_NFS4_H
+#define NFSRV_NFS4_H
+
+#include <nfsrv/state.h>
+
+#define NFS4_BITMAP_WORDS 3
+
+struct nfs4_bitmap {
+	u32 words[NFS4_BITMAP_WORDS];
+	/* A bit was set in a word that we do not keep. */
+	bool overflow;
+};
+
+/* A current or saved filehandle, and the stateid that goes with it (section 16.2.3.1). */
+struct nfs4_place {
+	struct nfsrv_object object;
+	struct stateid stateid;
+	bool has_stateid;
+};
+
+struct nfs4_compound {
+	struct rpc_request *req;
+	struct nfsrv_call *call;
+	struct xdr_reader *in;
+	struct xdr_writer *out;
+	u32 minor_version;
+	u32 count;
+	u32 index;
+	/* Where the number of results goes in the reply. */
+	u32 count_position;
+	/* The most that the reply may grow to, and the error for going past that. */
+	u32 reply_limit;
+	int limit_error;
+
+	/* @sequence.session and @client are set by a successful SEQUENCE. */
+	struct state_sequence sequence;
+	struct state_client *client;
+	struct nfs4_place here;
+	struct nfs4_place saved;
+
+	/* Kept while one operation is parked, and cleared when it ends. */
+	bool resumed;
+	u64 ticket;
+	struct nfs4_opened_name *opened_name;
+};
+
+enum nfs4_operation_flags {
+	NFS4_NEEDS_HANDLE = BIT(0),
+	NFS4_NEEDS_SAVED_HANDLE = BIT(1),
+	/* It may be the only operation of a COMPOUND, with no SEQUENCE. */
+	NFS4_SESSIONLESS = BIT(2),
+	/* It may follow a handle whose export does not allow the flavour (section 2.6.3.1.1). */
+	NFS4_ANY_FLAVOR = BIT(3),
+};
+
+struct nfs4_operation {
+	/* NULL for an operation that is defined but not supported. */
+	int (*run)(struct nfs4_compound *c);
+	u8 flags;
+	/* If it changes anything, its longest result: that must fit before it may run. */
+	u16 result_size;
+};
+
+/* RFC 8881 sections 5.6 and 5.7. */
+enum nfs4_attribute {
+	ATTR4_SUPPORTED_ATTRS = 0,
+	ATTR4_TYPE = 1,
+	ATTR4_FH_EXPIRE_TYPE = 2,
+	ATTR4_CHANGE = 3,
+	ATTR4_SIZE = 4,
+	ATTR4_LINK_SUPPORT = 5,
+	ATTR4_SYMLINK_SUPPORT = 6,
+	ATTR4_NAMED_ATTR = 7,
+	ATTR4_FSID = 8,
+	ATTR4_UNIQUE_HANDLES = 9,
+	ATTR4_LEASE_TIME = 10,
+	ATTR4_RDATTR_ERROR = 11,
+	ATTR4_ACL = 12,
+	ATTR4_ACLSUPPORT = 13,
+	ATTR4_CANSETTIME = 15,
+	ATTR4_CASE_INSENSITIVE = 16,
+	ATTR4_CASE_PRESERVING = 17,
+	ATTR4_CHOWN_RESTRICTED = 18,
+	ATTR4_FILEHANDLE = 19,
+	ATTR4_FILEID = 20,
+	ATTR4_FILES_AVAIL = 21,
+	ATTR4_FILES_FREE = 22,
+	ATTR4_FILES_TOTAL = 23,
+	ATTR4_HOMOGENEOUS = 26,
+	ATTR4_MAXFILESIZE = 27,
+	ATTR4_MAXLINK = 28,
+	ATTR4_MAXNAME = 29,
+	ATTR4_MAXREAD = 30,
+	ATTR4_MAXWRITE = 31,
+	ATTR4_MODE = 33,
+	ATTR4_NO_TRUNC = 34,
+	ATTR4_NUMLINKS = 35,
+	ATTR4_OWNER = 36,
+	ATTR4_OWNER_GROUP = 37,
+	ATTR4_RAWDEV = 41,
+	ATTR4_SPACE_AVAIL = 42,
+	ATTR4_SPACE_FREE = 43,
+	ATTR4_SPACE_TOTAL = 44,
+	ATTR4_SPACE_USED = 45,
+	ATTR4_TIME_ACCESS = 47,
+	ATTR4_TIME_ACCESS_SET = 48,
+	ATTR4_TIME_CREATE = 50,
+	ATTR4_TIME_DELTA = 51,
+	ATTR4_TIME_METADATA = 52,
+	ATTR4_TIME_MODIFY = 53,
+	ATTR4_TIME_MODIFY_SET = 54,
+	ATTR4_MOUNTED_ON_FILEID = 55,
+	ATTR4_SUPPATTR_EXCLCREAT = 75,
+};
+
+static inline bool nfs4_has(const struct nfs4_bitmap *bitmap, enum nfs4_attribute attribute)
+{
+	return bitmap->words[attribute / 32] & BIT(attribute % 32);
+}
+
+static inline void nfs4_include(struct nfs4_bitmap *bitmap, enum nfs4_attribute attribute)
+{
+	bitmap->words[attribute / 32] |= BIT(attribute % 32);
+}
+
+static inline void nfs4_exclude(struct nfs4_bitmap *bitmap, enum nfs4_attribute attribute)
+{
+	bitmap->words[attribute / 32] &= ~BIT(attribute % 32);
+}
+
+/* Attributes that a client wants set. It starts as zeros, but for @is_directory. */
+struct nfs4_new_attrs {
+	bool is_directory;
+	struct nfs4_bitmap given;
+	struct iattr iattr;
+	struct posix_acl *access_acl;
+	struct posix_acl *default_acl;
+};
+
+void nfs4_new_attrs_release(struct nfs4_new_attrs *attrs);
+DEFINE_FREE(new_attrs, struct nfs4_new_attrs, nfs4_new_attrs_release(&_T))
+
+/* The file that OPEN has found or made under a name. */
+struct nfs4_opened_name {
+	struct nfsrv_object file;
+	struct nfsrv_change change;
+	struct nfs4_bitmap attrs_set;
+	bool created;
+};
+
+/* compound.c, operations.c */
+int nfs4_compound(struct rpc_request *req);
+const struct nfs4_operation *nfs4_operation(u32 number, u32 minor_version);
+void nfs4_move_to(struct nfs4_compound *c, struct nfsrv_object *object);
+
+/* wire.c */
+u32 nfs4_status(int err);
+int nfs4_decoded(struct xdr_reader *in);
+int nfs4_expect_type(const struct nfsrv_object *object, umode_t type);
+int nfs4_check_name(struct xdr_bytes name);
+void nfs4_get_bitmap(struct xdr_reader *in, struct nfs4_bitmap *bitmap);
+void nfs4_put_bitmap(struct xdr_writer *out, const struct nfs4_bitmap *bitmap);
+void nfs4_get_plain_stateid(struct xdr_reader *in, struct stateid *id);
+void nfs4_get_stateid(struct nfs4_compound *c, struct stateid *id, bool exact);
+void nfs4_put_stateid(struct xdr_writer *out, const struct stateid *id);
+void nfs4_put_current_stateid(struct nfs4_compound *c, const struct stateid *id);
+void nfs4_put_change(struct xdr_writer *out, const struct nfsrv_change *change);
+struct xdr_bytes nfs4_get_state_owner(struct xdr_reader *in);
+int nfs4_parse_principal(struct nfsrv_call *call, struct xdr_bytes name, bool group, u32 *id);
+int nfs4_put_principal(struct nfsrv_call *call, struct xdr_writer *out, bool group, u32 id);
+
+/* acl.c */
+int nfs4_put_acl(struct xdr_writer *out, const struct nfsrv_object *file);
+int nfs4_get_acl(struct nfsrv_call *call, struct xdr_reader *in, struct nfs4_new_attrs *attrs);
+
+/* fattr.c */
+int nfs4_check_readable(const struct nfs4_bitmap *wanted);
+int nfs4_check_supported(const struct nfs4_bitmap *given, const struct nfsrv_object *file);
+int nfs4_put_attrs(struct nfs4_compound *c, struct xdr_writer *out, const struct nfsrv_object *file,
+		   const struct nfs4_bitmap *wanted);
+int nfs4_get_new_attrs(struct nfs4_compound *c, struct nfs4_new_attrs *attrs);
+int nfs4_check_exclusive(const struct nfs4_bitmap *given);
+int nfs4_apply_acl(const struct nfsrv_object *file, const struct nfs4_new_attrs *attrs);
+
+/* attributes.c */
+int nfs4_access(struct nfs4_compound *c);
+int nfs4_getattr(struct nfs4_compound *c);
+int nfs4_setattr(struct nfs4_compound *c);
+int nfs4_verify(struct nfs4_compound *c);
+int nfs4_nverify(struct nfs4_compound *c);
+
+/* data.c */
+int nfs4_read(struct nfs4_compound *c);
+int nfs4_readlink(struct nfs4_compound *c);
+int nfs4_write(struct nfs4_compound *c);
+int nfs4_commit(struct nfs4_compound *c);
+
+/* handles.c */
+int nfs4_putfh(struct nfs4_compound *c);
+int nfs4_putrootfh(struct nfs4_compound *c);
+int nfs4_getfh(struct nfs4_compound *c);
+int nfs4_savefh(struct nfs4_compound *c);
+int nfs4_restorefh(struct nfs4_compound *c);
+int nfs4_lookup(struct nfs4_compound *c);
+int nfs4_lookupp(struct nfs4_compound *c);
+int nfs4_secinfo(struct nfs4_compound *c);
+int nfs4_secinfo_no_name(struct nfs4_compound *c);
+
+/* lock.c */
+int nfs4_lock(struct nfs4_compound *c);
+int nfs4_lockt(struct nfs4_compound *c);
+int nfs4_locku(struct nfs4_compound *c);
+int nfs4_test_stateid(struct nfs4_compound *c);
+int nfs4_free_stateid(struct nfs4_compound *c);
+
+/* names.c */
+int nfs4_make(const struct nfsrv_object *dir, struct xdr_bytes name, struct nfsrv_creation *what,
+	      const struct nfs4_new_attrs *attrs, struct nfs4_opened_name *made);
+int nfs4_create(struct nfs4_compound *c);
+int nfs4_remove(struct nfs4_compound *c);
+int nfs4_rename(struct nfs4_compound *c);
+int nfs4_link(struct nfs4_compound *c);
+
+/* open.c */
+int nfs4_open(struct nfs4_compound *c);
+int nfs4_open_downgrade(struct nfs4_compound *c);
+int nfs4_close(struct nfs4_compound *c);
+int nfs4_delegreturn(struct nfs4_compound *c);
+
+/* readdir.c */
+int nfs4_readdir(struct nfs4_compound *c);
+
+/* session.c */
+int nfs4_exchange_id(struct nfs4_compound *c);
+int nfs4_create_session(struct nfs4_compound *c);
+int nfs4_destroy_session(struct nfs4_compound *c);
+int nfs4_destroy_clientid(struct nfs4_compound *c);
+int nfs4_bind_conn_to_session(struct nfs4_compound *c);
+int nfs4_backchannel_ctl(struct nfs4_compound *c);
+int nfs4_sequence(struct nfs4_compound *c);
+int nfs4_reclaim_complete(struct nfs4_compound *c);
+int nfs4_set_ssv(struct nfs4_compound *c);
+
+#endif

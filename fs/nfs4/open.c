@@ -1,0 +1,326 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * OPEN (RFC 8881 section 18.16), and the operations that give up what it gave.
+ */
+#include <linux/slab.h>
+
+#include "nfs4.h"
+
+#define KNOWN_ACCESS_BITS (NFS4_SHARE_ACCESS_BOTH | NFS4_SHARE_WANT_MASK | NFS4_SHARE_WHEN_MASK)
+
+struct open_arguments {
+	struct state_open_request request;
+	u32 want;
+	bool create;
+	struct nfsrv_creation creation;
+	u32 claim;
+	struct xdr_bytes name;
+	/* The delegation that is claimed: its stateid, or in a reclaim its type. */
+	struct stateid delegation;
+	u32 reclaimed_type;
+};
+
+/* openflag4 */
+static int get_how(struct nfs4_compound *c, struct open_arguments *args,
+		   struct nfs4_new_attrs *attrs)
+{
+	struct nfsrv_creation *creation = &args->creation;
+	u32 mode;
+
+	args->create = xdr_get_bool(c->in);
+	if (!args->create)
+		return 0;
+	creation->type = S_IFREG;
+	mode = xdr_get_bounded(c->in, NFS4_CREATE_EXCLUSIVE4_1);
+	if (mode == NFS4_CREATE_UNCHECKED || mode == NFS4_CREATE_GUARDED) {
+		creation->mode = mode == NFS4_CREATE_GUARDED ? NFSRV_CREATE_GUARDED :
+							       NFSRV_CREATE_UNCHECKED;
+		return nfs4_get_new_attrs(c, attrs);
+	}
+	creation->mode = NFSRV_CREATE_EXCLUSIVE;
+	xdr_get_fixed(c->in, creation->verifier, sizeof(creation->verifier));
+	if (mode == NFS4_CREATE_EXCLUSIVE)
+		return 0;
+	return nfs4_get_new_attrs(c, attrs) ?: nfs4_check_exclusive(&attrs->given);
+}
+
+/* open_claim4 */
+static void get_claim(struct nfs4_compound *c, struct open_arguments *args)
+{
+	args->claim = xdr_get_bounded(c->in, NFS4_OPEN_CLAIM_DELEG_PREV_FH);
+	if (args->claim == NFS4_OPEN_CLAIM_PREVIOUS)
+		args->reclaimed_type = xdr_get_bounded(c->in, NFS4_OPEN_DELEGATE_NONE_EXT);
+	if (args->claim == NFS4_OPEN_CLAIM_DELEGATE_CUR ||
+	    args->claim == NFS4_OPEN_CLAIM_DELEG_CUR_FH)
+		nfs4_get_stateid(c, &args->delegation, false);
+	if (args->claim == NFS4_OPEN_CLAIM_NULL || args->claim == NFS4_OPEN_CLAIM_DELEGATE_CUR ||
+	    args->claim == NFS4_OPEN_CLAIM_DELEGATE_PREV)
+		args->name = xdr_get_bytes(c->in, U32_MAX);
+}
+
+static int get_arguments(struct nfs4_compound *c, struct open_arguments *args,
+			 struct nfs4_new_attrs *attrs)
+{
+	u32 access;
+	int err;
+
+	xdr_get_u32(c->in); /* seqid, which sessions have made needless */
+	access = xdr_get_u32(c->in);
+	args->request.access = access & NFS4_SHARE_ACCESS_BOTH;
+	args->want = access & NFS4_SHARE_WANT_MASK;
+	args->request.deny = xdr_get_u32(c->in);
+	args->request.owner = nfs4_get_state_owner(c->in);
+	err = get_how(c, args, attrs);
+	get_claim(c, args);
+	err = nfs4_decoded(c->in) ?: err;
+	if (err)
+		return err;
+
+	if (!args->request.access || access & ~KNOWN_ACCESS_BITS ||
+	    args->want > NFS4_SHARE_WANT_CANCEL || args->request.deny & ~NFS4_SHARE_DENY_BOTH ||
+	    (args->create && args->claim != NFS4_OPEN_CLAIM_NULL))
+		return -EINVAL;
+	/* Delegations do not outlast their client's restart. */
+	if (args->claim == NFS4_OPEN_CLAIM_DELEGATE_PREV ||
+	    args->claim == NFS4_OPEN_CLAIM_DELEG_PREV_FH)
+		return -EOPNOTSUPP;
+	return 0;
+}
+
+static int find_or_make(const struct nfsrv_object *dir, struct open_arguments *args,
+			const struct nfs4_new_attrs *attrs, struct nfs4_opened_name *found)
+{
+	struct nfsrv_creation creation = args->creation;
+	bool existing_will_do = !args->create || creation.mode == NFSRV_CREATE_UNCHECKED;
+	int err = nfs4_expect_type(dir, S_IFDIR) ?: nfs4_check_name(args->name);
+
+	if (err)
+		return err;
+	if (existing_will_do) {
+		object_getattr(dir, &found->change.before);
+		found->change.after = found->change.before;
+		err = object_lookup(dir, args->name, &found->file);
+		if (err != -ENOENT || !args->create)
+			return err;
+		/* A file that appears meanwhile must not be truncated before its shares are checked. */
+		creation.mode = NFSRV_CREATE_GUARDED;
+	}
+
+	err = nfs4_make(dir, args->name, &creation, attrs, found);
+	if (err == -EEXIST && existing_will_do && found->file.dentry)
+		return 0;
+	if (!err && creation.mode == NFSRV_CREATE_EXCLUSIVE) {
+		/* This tells the client where the verifier is, so that it sets the real times. */
+		nfs4_include(&found->attrs_set, ATTR4_TIME_ACCESS);
+		nfs4_include(&found->attrs_set, ATTR4_TIME_MODIFY);
+	}
+	return err;
+}
+
+/* A file that this OPEN has made is kept if it parks, since it cannot be made again. */
+static int open_name(struct nfs4_compound *c, struct open_arguments *args,
+		     const struct nfs4_new_attrs *attrs, struct nfs4_opened_name *found)
+{
+	if (c->opened_name) {
+		*found = *c->opened_name;
+		dget(found->file.dentry);
+		return 0;
+	}
+	return find_or_make(&c->here.object, args, attrs, found) ?:
+		       nfsrv_grant_check(c->call, found->file.grant);
+}
+
+static void keep_for_next_run(struct nfs4_compound *c, const struct nfs4_opened_name *found)
+{
+	if (!c->req->parked || !found->created || c->opened_name)
+		return;
+	c->opened_name = kmemdup(found, sizeof(*found), GFP_KERNEL | __GFP_NOFAIL);
+	dget(found->file.dentry);
+}
+
+static int check_claim(struct nfs4_compound *c, const struct open_arguments *args,
+		       const struct nfsrv_object *file)
+{
+	struct state_object *delegation;
+	int err;
+
+	if (args->claim != NFS4_OPEN_CLAIM_DELEGATE_CUR &&
+	    args->claim != NFS4_OPEN_CLAIM_DELEG_CUR_FH)
+		return 0;
+	err = state_find(c->client, &args->delegation, STATE_DELEGATION, file, &delegation);
+	if (err)
+		return err;
+	if (args->request.access & ~delegation->access)
+		err = -NFS4ERR_OPENMODE;
+	state_put(delegation);
+	return err;
+}
+
+/*
+ * With no preference stated, a file that is only to be written gets none: the
+ * holder must flush on close anyway, and would only have it to give back.
+ */
+static bool choose_delegation(const struct open_arguments *args,
+			      struct state_delegation_offer *offer)
+{
+	u32 access = args->request.access;
+
+	offer->why_not = args->want == NFS4_SHARE_WANT_CANCEL ? WND4_CANCELLED : WND4_NOT_WANTED;
+	offer->write = access & NFS4_SHARE_ACCESS_WRITE;
+	offer->reclaim = args->claim == NFS4_OPEN_CLAIM_PREVIOUS;
+	if (offer->reclaim)
+		return args->reclaimed_type ==
+		       (offer->write ? NFS4_OPEN_DELEGATE_WRITE : NFS4_OPEN_DELEGATE_READ);
+	if (args->claim != NFS4_OPEN_CLAIM_NULL && args->claim != NFS4_OPEN_CLAIM_FH)
+		return false;
+
+	switch (args->want) {
+	case NFS4_SHARE_WANT_NO_PREFERENCE:
+		return access & NFS4_SHARE_ACCESS_READ;
+	case NFS4_SHARE_WANT_READ_DELEG:
+		if (offer->write)
+			offer->why_not = WND4_NOT_SUPP_DOWNGRADE;
+		return !offer->write;
+	case NFS4_SHARE_WANT_WRITE_DELEG:
+	case NFS4_SHARE_WANT_ANY_DELEG:
+		return true;
+	default:
+		return false;
+	}
+}
+
+/* open_delegation4 */
+static void put_delegation(struct xdr_writer *out, const struct open_arguments *args,
+			   const struct state_delegation_offer *offer, bool granted)
+{
+	if (!granted && args->want == NFS4_SHARE_WANT_NO_PREFERENCE) {
+		xdr_put_u32(out, NFS4_OPEN_DELEGATE_NONE);
+		return;
+	}
+	if (!granted) {
+		xdr_put_u32(out, NFS4_OPEN_DELEGATE_NONE_EXT);
+		xdr_put_u32(out, offer->why_not);
+		/* The server will neither push it nor say when there is room. */
+		if (offer->why_not == WND4_CONTENTION || offer->why_not == WND4_RESOURCE)
+			xdr_put_bool(out, false);
+		return;
+	}
+
+	xdr_put_u32(out, offer->write ? NFS4_OPEN_DELEGATE_WRITE : NFS4_OPEN_DELEGATE_READ);
+	nfs4_put_stateid(out, &offer->id);
+	xdr_put_bool(out, false); /* recall */
+	if (offer->write) {
+		/* No space is set aside, so the client flushes on close, and hears of ENOSPC. */
+		xdr_put_u32(out, NFS4_LIMIT_SIZE);
+		xdr_put_u64(out, 0);
+	}
+	/* An ACE that allows nothing: the client still asks ACCESS for each user. */
+	xdr_put_u32(out, NFS4_ACE_ACCESS_ALLOWED_ACE_TYPE);
+	xdr_put_u32(out, 0);
+	xdr_put_u32(out, 0);
+	xdr_put_bytes(out, NULL, 0);
+}
+
+static int open_file(struct nfs4_compound *c, struct open_arguments *args,
+		     const struct nfs4_new_attrs *attrs, struct nfs4_opened_name *found)
+{
+	struct state_delegation_offer offer = {};
+	struct nfsrv_object *file = &c->here.object;
+	struct stateid id;
+	bool granted;
+	int err;
+
+	if (args->name.data) {
+		err = open_name(c, args, attrs, found);
+		if (err)
+			return err;
+		offer.directory = file->dentry;
+		offer.name = args->name;
+		file = &found->file;
+	}
+	args->request.owner_may = found->created;
+	args->request.truncate = args->create && !found->created &&
+				 attrs->iattr.ia_valid & ATTR_SIZE && !attrs->iattr.ia_size;
+	if (args->request.truncate)
+		nfs4_include(&found->attrs_set, ATTR4_SIZE);
+
+	/* The file was open before, perhaps since before its mode changed. */
+	if (args->claim != NFS4_OPEN_CLAIM_NULL && args->claim != NFS4_OPEN_CLAIM_FH)
+		args->request.owner_may = true;
+	err = nfs4_expect_type(file, S_IFREG) ?: check_claim(c, args, file);
+	if (!err)
+		err = state_open(c->client, file, &args->request, &id);
+	if (err)
+		return err;
+
+	offer.id = id;
+	granted = choose_delegation(args, &offer) && state_delegate(&c->sequence, file, &offer);
+	if (file == &found->file)
+		nfs4_move_to(c, file);
+
+	nfs4_put_current_stateid(c, &id);
+	nfs4_put_change(c->out, &found->change);
+	xdr_put_u32(c->out, NFS4_OPEN_RESULT_LOCKTYPE_POSIX | NFS4_OPEN_RESULT_MAY_NOTIFY_LOCK);
+	nfs4_put_bitmap(c->out, &found->attrs_set);
+	put_delegation(c->out, args, &offer, granted);
+	return 0;
+}
+
+int nfs4_open(struct nfs4_compound *c)
+{
+	struct nfs4_new_attrs attrs __free(new_attrs) = {};
+	struct nfs4_opened_name found = {};
+	struct open_arguments args = {};
+	int err = get_arguments(c, &args, &attrs) ?:
+						    nfsrv_grant_check(c->call, c->here.object.grant);
+
+	/* A reclaimed delegation may be recalled during grace, and its opens must then be sent. */
+	if (!err && args.claim != NFS4_OPEN_CLAIM_DELEGATE_CUR &&
+	    args.claim != NFS4_OPEN_CLAIM_DELEG_CUR_FH)
+		err = state_check_grace(c->client, args.claim == NFS4_OPEN_CLAIM_PREVIOUS);
+	if (!err)
+		err = open_file(c, &args, &attrs, &found);
+	keep_for_next_run(c, &found);
+	object_put(&found.file);
+	return err;
+}
+
+int nfs4_open_downgrade(struct nfs4_compound *c)
+{
+	struct stateid id;
+	u32 access, deny;
+	int err;
+
+	nfs4_get_stateid(c, &id, true);
+	xdr_get_u32(c->in); /* seqid */
+	access = xdr_get_u32(c->in) & ~(NFS4_SHARE_WANT_MASK | NFS4_SHARE_WHEN_MASK);
+	deny = xdr_get_u32(c->in);
+
+	err = nfs4_decoded(c->in) ?: state_downgrade(c->client, &c->here.object, &id, access, deny);
+	if (!err)
+		nfs4_put_current_stateid(c, &id);
+	return err;
+}
+
+int nfs4_close(struct nfs4_compound *c)
+{
+	static const struct stateid invalid = { .sequence = U32_MAX };
+	struct stateid id;
+	int err;
+
+	xdr_get_u32(c->in); /* seqid */
+	nfs4_get_stateid(c, &id, true);
+
+	err = nfs4_decoded(c->in) ?: state_close(c->client, &c->here.object, &id);
+	if (!err)
+		nfs4_put_current_stateid(c, &invalid);
+	return err;
+}
+
+int nfs4_delegreturn(struct nfs4_compound *c)
+{
+	struct stateid id;
+
+	nfs4_get_stateid(c, &id, false);
+	return nfs4_decoded(c->in) ?: state_return_delegation(c->client, &c->here.object, &id);
+}

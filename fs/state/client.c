@@ -1,0 +1,354 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Client records: how they are made and confirmed (RFC 8881 sections 18.35 and
+ * 18.36), and how they end. A client whose lease has lapsed is left alone until
+ * its state is in someone's way.
+ */
+#include <linux/random.h>
+#include <net/ipv6.h>
+
+#include "internal.h"
+
+void state_client_put(struct state_client *client)
+{
+	struct nfsrv_state *state = client->state;
+
+	if (!refcount_dec_and_test(&client->references))
+		return;
+	xa_destroy(&client->stateids);
+	kfree_rcu(client, rcu);
+	atomic_dec_return_release(&state->allocated);
+}
+
+/* The first client at or after *@index, with a reference. Moves *@index past it. */
+struct state_client *client_next(struct nfsrv_state *state, unsigned long *index)
+{
+	struct state_client *client;
+
+	rcu_read_lock();
+	do {
+		client = xa_find(&state->clients, index, ULONG_MAX, XA_PRESENT);
+		++*index;
+	} while (client && !refcount_inc_not_zero(&client->references));
+	rcu_read_unlock();
+	return client;
+}
+
+struct state_client *state_client_by_index(struct nfsrv_state *state, u32 index)
+{
+	struct state_client *client;
+
+	rcu_read_lock();
+	client = xa_load(&state->clients, index);
+	if (client && !refcount_inc_not_zero(&client->references))
+		client = NULL;
+	rcu_read_unlock();
+	return client;
+}
+
+static void destroy(struct work_struct *work)
+{
+	struct state_client *client = container_of(work, struct state_client, destroy_work);
+	struct nfsrv_state *state = client->state;
+	struct state_object *object;
+	unsigned long index = 0;
+
+	/* Its record goes first: once another has its locks, it must not reclaim them. */
+	grace_forget_client(client);
+	sessions_destroy_all(client);
+	callbacks_stop(client);
+	while ((object = stateid_next(client, &index))) {
+		mutex_lock(&object->file->lock);
+		stateid_remove(object);
+		stateid_unlock(object);
+		cond_resched();
+	}
+	waiters_reap(client, NULL);
+
+	mutex_lock(&state->lock);
+	hlist_del(&client->name_link);
+	xa_erase(&state->clients, lower_32_bits(client->id));
+	if (client->confirmed)
+		state_ops->client_removed(client);
+	mutex_unlock(&state->lock);
+	resource_count(client, STATE_CLIENTS, -1);
+	state_client_put(client);
+}
+
+static void kill_locked(struct state_client *client)
+{
+	if (client->dead)
+		return;
+	WRITE_ONCE(client->dead, true);
+	queue_work(state_workqueue, &client->destroy_work);
+}
+
+void client_kill(struct state_client *client)
+{
+	spin_lock(&client->lock);
+	kill_locked(client);
+	spin_unlock(&client->lock);
+}
+
+/* Its state is gone on return. Hold none of the state layer's locks. */
+void state_client_expire_now(struct state_client *client)
+{
+	client_kill(client);
+	flush_work(&client->destroy_work);
+}
+
+/* Returns true if the client is dead, now or already. It does not sleep. */
+bool client_expire_if_lapsed(struct state_client *client)
+{
+	bool dead;
+
+	spin_lock(&client->lock);
+	if (!client->active && time_after(jiffies, client->renewed + lease_jiffies(client->state)))
+		kill_locked(client);
+	dead = client->dead;
+	spin_unlock(&client->lock);
+	return dead;
+}
+
+static struct state_client *find_by_name(struct nfsrv_state *state, const u8 *name, u32 length,
+					 bool confirmed)
+{
+	struct state_client *client;
+
+	lockdep_assert_held(&state->lock);
+	hlist_for_each_entry(client, &state->names[name_bucket(name, length)], name_link)
+		if (client->confirmed == confirmed && !READ_ONCE(client->dead) &&
+		    client->name_length == length && !memcmp(client->name, name, length))
+			return client;
+	return NULL;
+}
+
+/* Has a later incarnation of this dead client been confirmed? */
+bool client_name_in_use(struct state_client *client)
+{
+	struct nfsrv_state *state = client->state;
+	bool in_use;
+
+	mutex_lock(&state->lock);
+	in_use = find_by_name(state, client->name, client->name_length, true);
+	mutex_unlock(&state->lock);
+	return in_use;
+}
+
+static bool same_principal(const struct state_client *client, const struct nfsrv_call *call)
+{
+	return client->principal.flavor == call->req->identity.flavor &&
+	       client->principal.uid == call->req->identity.uid;
+}
+
+/*
+ * A lock conflict shows others the client ID. So that they cannot use it, it is
+ * good only from an address that has given the client's name and verifier.
+ */
+static bool knows_host(const struct state_client *client, const struct nfsrv_call *call)
+{
+	unsigned int i, count = min_t(unsigned int, client->host_count, STATE_CLIENT_HOSTS);
+
+	for (i = 0; i < count; i++)
+		if (ipv6_addr_equal(&client->hosts[i], &call->req->ends->host))
+			return true;
+	return false;
+}
+
+static struct state_client *find_by_id(struct nfsrv_call *call, u64 id)
+{
+	struct state_client *client = xa_load(&call->nn->state->clients, lower_32_bits(id));
+
+	lockdep_assert_held(&call->nn->state->lock);
+	if (!client || client->id != id || READ_ONCE(client->dead) || !knows_host(client, call))
+		return NULL;
+	return client;
+}
+
+static bool has_state(struct state_client *client)
+{
+	return !list_empty(&client->sessions) || !xa_empty(&client->stateids);
+}
+
+static struct state_client *client_alloc(struct nfsrv_call *call,
+					 const struct state_exchange *exchange)
+{
+	struct state_client *client;
+
+	client = kzalloc(struct_size(client, name, exchange->name.length), GFP_KERNEL);
+	if (!client)
+		return NULL;
+	client->state = call->nn->state;
+	refcount_set(&client->references, 1);
+	client->verifier = exchange->verifier;
+	client->principal.flavor = call->req->identity.flavor;
+	client->principal.uid = call->req->identity.uid;
+	client->minor_version = exchange->minor_version;
+	client->address = call->req->ends->peer;
+	client->last_status = -NFS4ERR_SEQ_MISORDERED;
+	spin_lock_init(&client->lock);
+	client->renewed = jiffies;
+	client->asked_for_fewer = jiffies - lease_jiffies(client->state);
+	INIT_LIST_HEAD(&client->sessions);
+	xa_init_flags(&client->stateids, XA_FLAGS_ALLOC1);
+	INIT_LIST_HEAD(&client->recalled);
+	INIT_LIST_HEAD(&client->waiters);
+	INIT_LIST_HEAD(&client->callbacks);
+	INIT_DELAYED_WORK(&client->callback_work, callbacks_run);
+	INIT_WORK(&client->destroy_work, destroy);
+	client->name_length = exchange->name.length;
+	memcpy(client->name, exchange->name.data, exchange->name.length);
+	atomic_inc(&client->state->allocated);
+	return client;
+}
+
+static struct state_client *add_client(struct nfsrv_call *call,
+				       const struct state_exchange *exchange)
+{
+	struct state_client *client = client_alloc(call, exchange);
+	struct nfsrv_state *state = call->nn->state;
+	u32 index;
+
+	if (!client)
+		return NULL;
+	if (!resource_take(client, STATE_CLIENTS, 1))
+		goto no_room;
+	if (xa_alloc_cyclic(&state->clients, &index, NULL, xa_limit_31b, &state->next_client,
+			    GFP_KERNEL) < 0)
+		goto no_index;
+	client->id = (u64)(get_random_u32() | 1) << 32 | index;
+	hlist_add_head(&client->name_link,
+		       &state->names[name_bucket(client->name, client->name_length)]);
+	xa_store(&state->clients, index, client, GFP_KERNEL);
+	return client;
+
+no_index:
+	resource_count(client, STATE_CLIENTS, -1);
+no_room:
+	state_client_put(client);
+	return NULL;
+}
+
+/* The cases are those of section 18.35.4. */
+static int exchange_locked(struct nfsrv_call *call, const struct state_exchange *exchange,
+			   struct state_client **result)
+{
+	const struct xdr_bytes *name = &exchange->name;
+	struct nfsrv_state *state = call->nn->state;
+	struct state_client *client = find_by_name(state, name->data, name->length, true);
+
+	*result = client;
+	if (exchange->update) { /* 6 to 9 */
+		if (!client)
+			return -ENOENT;
+		if (client->verifier != exchange->verifier)
+			return -NFS4ERR_NOT_SAME;
+		return same_principal(client, call) ? 0 : -EPERM;
+	}
+	if (client && !same_principal(client, call)) { /* 3 */
+		if (has_state(client) && !client_expire_if_lapsed(client))
+			return -NFS4ERR_CLID_INUSE;
+		client_kill(client);
+	} else if (client && client->verifier == exchange->verifier) { /* 2 */
+		return 0;
+	}
+
+	client = find_by_name(state, name->data, name->length, false); /* 4 */
+	if (client)
+		client_kill(client);
+	*result = add_client(call, exchange); /* 1 and 5 */
+	return *result ? 0 : nfsrv_refuse(call, -NFS4ERR_DELAY, "too many clients");
+}
+
+int state_exchange_id(struct nfsrv_call *call, struct state_exchange *exchange)
+{
+	struct nfsrv_state *state = call->nn->state;
+	struct state_client *client;
+	int err;
+
+	mutex_lock(&state->lock);
+	err = exchange_locked(call, exchange, &client);
+	if (!err) {
+		if (!knows_host(client, call))
+			client->hosts[client->host_count++ % STATE_CLIENT_HOSTS] =
+				call->req->ends->host;
+		exchange->client_id = client->id;
+		exchange->sequence = client->last_session.sequence + 1;
+		exchange->confirmed = client->confirmed;
+	}
+	mutex_unlock(&state->lock);
+	return err;
+}
+
+/* Returns the earlier incarnation that the client replaces, if any, with a reference. */
+static struct state_client *confirm(struct state_client *client)
+{
+	struct state_client *old;
+
+	old = find_by_name(client->state, client->name, client->name_length, true);
+	if (old)
+		client_kill(client_get(old));
+	client->confirmed = true;
+	state_ops->client_added(client);
+	return old;
+}
+
+int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_session_terms *terms,
+			 const struct state_back_address *address)
+{
+	struct nfsrv_state *state = call->nn->state;
+	struct state_client *client, *old = NULL;
+	int err;
+
+	mutex_lock(&state->lock);
+	client = find_by_id(call, client_id);
+	if (!client) {
+		err = -NFS4ERR_STALE_CLIENTID;
+	} else if (terms->sequence == client->last_session.sequence) {
+		*terms = client->last_session;
+		err = client->last_status;
+	} else if (terms->sequence != client->last_session.sequence + 1) {
+		err = -NFS4ERR_SEQ_MISORDERED;
+	} else if (!client->confirmed && !same_principal(client, call)) {
+		err = -NFS4ERR_CLID_INUSE;
+	} else {
+		/* A failure changes nothing, so running it again does for a cached reply. */
+		err = session_create(client, call->req->transport, terms, address);
+		if (!err) {
+			client->last_session = *terms;
+			client->last_status = 0;
+			if (!client->confirmed)
+				old = confirm(client);
+		}
+	}
+	mutex_unlock(&state->lock);
+
+	if (old) {
+		state_client_expire_now(old);
+		state_client_put(old);
+	}
+	return err;
+}
+
+int state_destroy_client_id(struct nfsrv_call *call, u64 client_id)
+{
+	struct nfsrv_state *state = call->nn->state;
+	struct state_client *client;
+	int err = 0;
+
+	mutex_lock(&state->lock);
+	client = find_by_id(call, client_id);
+	if (!client)
+		err = -NFS4ERR_STALE_CLIENTID;
+	else if (has_state(client))
+		err = -NFS4ERR_CLIENTID_BUSY;
+	else
+		client_kill(client_get(client));
+	mutex_unlock(&state->lock);
+
+	if (!err) {
+		state_client_expire_now(client);
+		state_client_put(client);
+	}
+	return err;
+}

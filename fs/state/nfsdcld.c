@@ -1,0 +1,261 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Talks to nfsdcld, which keeps the client records on disk, through the pipe
+ * nfsd/cld in rpc_pipefs. One message is out at a time, under the record lock.
+ */
+#define pr_fmt(fmt) "nfsrv: " fmt
+
+#include <linux/fs.h>
+#include <net/net_namespace.h>
+#include <linux/sunrpc/rpc_pipe_fs.h>
+#include <uapi/linux/nfsd/cld.h>
+
+#include "internal.h"
+
+#define READER_WAIT (3 * HZ)
+#define ANSWER_WAIT (10 * HZ)
+/* nfs-utils 2.6.2 misreads a queued message of version 1. */
+#define VERSION 2
+
+struct state_recovery {
+	struct nfsrv_state *state;
+	struct rpc_pipe *pipe;
+	/* Under @mount_lock. */
+	struct dentry *dentry;
+
+	/* Guards the rest against nfsdcld's writes. */
+	struct mutex lock;
+	u32 xid;
+	bool waiting;
+	/* The last message got no answer. Until one comes, nobody waits for another. */
+	bool silent;
+	int status;
+	struct completion answered;
+	int (*known)(struct nfsrv_state *state, const u8 *name, u32 length);
+};
+
+struct message {
+	struct rpc_pipe_msg queued;
+	struct cld_msg_v2 body;
+};
+
+/* Guards each state's @recovery pointer against mounts of rpc_pipefs. */
+static DEFINE_MUTEX(mount_lock);
+
+static int take_answer(struct state_recovery *recovery, const struct cld_msg_v2 *answer)
+{
+	const struct cld_name *name = &answer->cm_u.cm_clntinfo.cc_name;
+
+	recovery->silent = false;
+	if (!recovery->waiting || answer->cm_xid != recovery->xid)
+		return 0;
+	if (answer->cm_status != -EINPROGRESS) {
+		recovery->status = answer->cm_status;
+		recovery->waiting = false;
+		complete(&recovery->answered);
+		return 0;
+	}
+	if (!recovery->known || name->cn_len > NFS4_OPAQUE_LIMIT)
+		return -EINVAL;
+	return recovery->known(recovery->state, name->cn_id, name->cn_len);
+}
+
+static ssize_t pipe_write(struct file *file, const char __user *from, size_t size)
+{
+	struct state_recovery *recovery = RPC_I(file_inode(file))->private;
+	struct cld_msg_v2 *answer;
+	int err;
+
+	if (size != sizeof(*answer))
+		return -EINVAL;
+	answer = memdup_user(from, size);
+	if (IS_ERR(answer))
+		return PTR_ERR(answer);
+	mutex_lock(&recovery->lock);
+	err = take_answer(recovery, answer);
+	mutex_unlock(&recovery->lock);
+	kfree(answer);
+	return err ?: size;
+}
+
+static int pipe_opened(struct inode *inode)
+{
+	struct state_recovery *recovery = RPC_I(inode)->private;
+
+	mutex_lock(&recovery->lock);
+	recovery->silent = false;
+	mutex_unlock(&recovery->lock);
+	return 0;
+}
+
+static void free_message(struct rpc_pipe_msg *queued)
+{
+	kfree(container_of(queued, struct message, queued));
+}
+
+static const struct rpc_pipe_ops pipe_operations = {
+	.upcall = rpc_pipe_generic_upcall,
+	.downcall = pipe_write,
+	.open_pipe = pipe_opened,
+	.destroy_msg = free_message,
+};
+
+static int exchange(struct state_recovery *recovery, u8 command, const struct state_client *client)
+{
+	struct message *message = kzalloc(sizeof(*message), GFP_KERNEL);
+	int err;
+
+	if (!message)
+		return -ENOMEM;
+	message->queued.data = &message->body;
+	message->queued.len = sizeof(message->body);
+	message->body.cm_vers = VERSION;
+	message->body.cm_cmd = command;
+	if (client) {
+		message->body.cm_u.cm_name.cn_len = client->name_length;
+		memcpy(message->body.cm_u.cm_name.cn_id, client->name, client->name_length);
+	}
+
+	mutex_lock(&recovery->lock);
+	message->body.cm_xid = ++recovery->xid;
+	reinit_completion(&recovery->answered);
+	err = recovery->silent ? -ETIMEDOUT : rpc_queue_upcall(recovery->pipe, &message->queued);
+	recovery->waiting = !err;
+	mutex_unlock(&recovery->lock);
+	if (err) {
+		kfree(message);
+		return err;
+	}
+
+	wait_for_completion_timeout(&recovery->answered, ANSWER_WAIT);
+	mutex_lock(&recovery->lock);
+	err = recovery->waiting ? -ETIMEDOUT : recovery->status;
+	recovery->silent = recovery->waiting;
+	recovery->waiting = false;
+	recovery->known = NULL;
+	mutex_unlock(&recovery->lock);
+	return err > 0 ? -EIO : err;
+}
+
+/* Does nothing if the server started without nfsdcld. */
+void nfsdcld_tell(struct nfsrv_state *state, u8 command, const struct state_client *client)
+{
+	int err = state->recovery ? exchange(state->recovery, command, client) : 0;
+
+	if (err)
+		pr_warn_ratelimited("nfsdcld did not update its client records (%pe)\n",
+				    ERR_PTR(err));
+}
+
+static int show_pipe(struct state_recovery *recovery, struct super_block *sb)
+{
+	struct dentry *dir, *dentry;
+
+	if (recovery->dentry)
+		return 0;
+	dir = rpc_d_lookup_sb(sb, "nfsd");
+	if (!dir)
+		return -ENOENT;
+	dentry = nfsrv_mkpipe_dentry(dir, "cld", recovery, recovery->pipe);
+	dput(dir);
+	if (IS_ERR(dentry))
+		return PTR_ERR(dentry);
+	recovery->dentry = dentry;
+	recovery->pipe->dentry = dentry;
+	return 0;
+}
+
+static void hide_pipe(struct state_recovery *recovery)
+{
+	if (recovery->dentry)
+		rpc_unlink(recovery->dentry);
+	recovery->dentry = NULL;
+}
+
+void nfsdcld_disconnect(struct nfsrv_state *state)
+{
+	struct state_recovery *recovery = state->recovery;
+	struct super_block *sb;
+
+	if (!recovery)
+		return;
+	sb = rpc_get_sb_net(state->nn->net);
+	mutex_lock(&mount_lock);
+	hide_pipe(recovery);
+	state->recovery = NULL;
+	mutex_unlock(&mount_lock);
+	if (sb)
+		rpc_put_sb_net(state->nn->net);
+	rpc_destroy_pipe_data(recovery->pipe);
+	kfree(recovery);
+}
+
+static int open_pipe(struct nfsrv_state *state, struct state_recovery *recovery)
+{
+	struct super_block *sb = rpc_get_sb_net(state->nn->net);
+	unsigned long deadline = jiffies + READER_WAIT;
+	int err;
+
+	mutex_lock(&mount_lock);
+	state->recovery = recovery;
+	err = sb ? show_pipe(recovery, sb) : -ENOENT;
+	mutex_unlock(&mount_lock);
+	if (sb)
+		rpc_put_sb_net(state->nn->net);
+
+	/* nfsdcld learns of the pipe through inotify. */
+	while (!err && !READ_ONCE(recovery->pipe->nreaders) && time_before(jiffies, deadline))
+		schedule_timeout_uninterruptible(1);
+	return err;
+}
+
+/* Begins a grace period on disk, and calls @known for each client that may reclaim. */
+int nfsdcld_connect(struct nfsrv_state *state,
+		    int (*known)(struct nfsrv_state *state, const u8 *name, u32 length))
+{
+	struct state_recovery *recovery = kzalloc(sizeof(*recovery), GFP_KERNEL);
+	int err;
+
+	if (!recovery)
+		return -ENOMEM;
+	recovery->state = state;
+	recovery->known = known;
+	mutex_init(&recovery->lock);
+	init_completion(&recovery->answered);
+	recovery->pipe = rpc_mkpipe_data(&pipe_operations, 0);
+	if (IS_ERR(recovery->pipe)) {
+		kfree(recovery);
+		return -ENOMEM;
+	}
+	err = open_pipe(state, recovery) ?: exchange(recovery, Cld_GraceStart, NULL);
+	if (err)
+		nfsdcld_disconnect(state);
+	return err;
+}
+
+static int pipefs_changed(struct notifier_block *block, unsigned long event, void *data)
+{
+	struct super_block *sb = data;
+	struct state_recovery *recovery;
+
+	mutex_lock(&mount_lock);
+	recovery = nfsrv_net(sb->s_fs_info)->state->recovery;
+	if (recovery && event == RPC_PIPEFS_MOUNT)
+		show_pipe(recovery, sb);
+	else if (recovery && event == RPC_PIPEFS_UMOUNT)
+		hide_pipe(recovery);
+	mutex_unlock(&mount_lock);
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block pipefs_notifier = { .notifier_call = pipefs_changed };
+
+int state_nfsdcld_init(void)
+{
+	return rpc_pipefs_notifier_register(&pipefs_notifier);
+}
+
+void state_nfsdcld_exit(void)
+{
+	rpc_pipefs_notifier_unregister(&pipefs_notifier);
+}
