@@ -36,9 +36,15 @@ void upcall_entry_put(struct kref *ref)
 	queue_rcu_work(release_workqueue, &entry->release);
 }
 
-/* On return a filesystem that is no longer exported can be unmounted. */
-static void let_go(struct nfsrv_net *nn)
+/*
+ * Empties both of mountd's caches. On return a filesystem that is no longer
+ * exported can be unmounted. sunrpc.ko's own flush is not enough for that: it
+ * keeps unanswered entries, and skips a second flush within one second.
+ */
+void nfsrv_exports_forget(struct nfsrv_net *nn)
 {
+	cache_purge(nn->exports->by_fsid);
+	cache_purge(nn->exports->by_path);
 	callers_forget(nn->exports);
 	export_ops->flushed(nn);
 	if (atomic_read(&pending_releases)) {
@@ -50,15 +56,7 @@ static void let_go(struct nfsrv_net *nn)
 /* sunrpc.ko does not say whose cache was flushed, but exportfs is the caller. */
 void upcall_flush(void)
 {
-	let_go(nfsrv_net(current->nsproxy->net_ns));
-}
-
-/* Empties both caches, when the server stops. */
-void nfsrv_exports_forget(struct nfsrv_net *nn)
-{
-	cache_purge(nn->exports->by_fsid);
-	cache_purge(nn->exports->by_path);
-	let_go(nn);
+	nfsrv_exports_forget(nfsrv_net(current->nsproxy->net_ns));
 }
 
 int upcall_wait(struct nfsrv_call *call)
