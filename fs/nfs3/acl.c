@@ -62,12 +62,15 @@ static struct posix_acl *get_acl_argument(struct xdr_reader *in)
 {
 	struct posix_acl_entry *entries;
 	struct posix_acl *acl;
-	u32 i, count;
+	u32 i, count, claimed = xdr_get_u32(in);
 
-	xdr_get_u32(in); /* the count, again */
 	count = xdr_get_bounded(in, min_t(u32, ENTRIES_MAX, xdr_remaining(in) / ENTRY_SIZE));
 	if (!count)
 		return NULL;
+	if (count != claimed) {
+		xdr_reader_fail(in, -EBADMSG);
+		return NULL;
+	}
 	acl = posix_acl_alloc(count, GFP_KERNEL);
 	if (!acl) {
 		xdr_reader_fail(in, -ENOMEM);
