@@ -143,11 +143,9 @@ static int identify(struct nfsrv_call *call)
 	return 0;
 }
 
-/* If mountd stays silent the call is dropped, and the client sends it again. */
 int nfsrv_call_enter(struct rpc_request *req)
 {
 	struct nfsrv_call *call = nfsrv_call(req);
-	int err;
 
 	if (call->caller)
 		return 0;
@@ -155,8 +153,7 @@ int nfsrv_call_enter(struct rpc_request *req)
 	call->req = req;
 	call->version = req->version;
 	call->privileged_port = req->ends->port < PROT_SOCK;
-	err = identify(call);
-	return err == -EJUKEBOX ? -ECANCELED : err;
+	return identify(call);
 }
 
 void nfsrv_call_end(struct nfsrv_call *call)

@@ -63,7 +63,7 @@ int upcall_wait(struct nfsrv_call *call)
 {
 	if (!call->req)
 		return -EJUKEBOX;
-	return rpc_retry_later(call->req, call->nn->exports, UPCALL_WAIT);
+	return rpc_retry_in_place(call->req, call->nn->exports, UPCALL_WAIT);
 }
 
 /* A deferral cannot be cancelled at unload, so our requests park instead. */

@@ -59,7 +59,8 @@ struct rpc_service {
 	/*
 	 * Brackets each run of a procedure other than NULL, on the worker that
 	 * runs it; leave() follows even a failed enter(). enter() returns 0,
-	 * -EACCES to reject the credential, or an error as run() does.
+	 * -EACCES to reject the credential, -EJUKEBOX if it cannot tell yet, or an
+	 * error as run() does.
 	 */
 	int (*enter)(struct rpc_request *req);
 	void (*leave)(struct rpc_request *req);
@@ -154,6 +155,7 @@ struct rpc_request {
  * it encodes "try again", and the client sees that only if the wait ran out.
  */
 int rpc_retry_later(struct rpc_request *req, void *key, unsigned long limit);
+int rpc_retry_in_place(struct rpc_request *req, void *key, unsigned long limit);
 void rpc_wake(void *key);
 void rpc_park(struct rpc_request *req);
 void rpc_resume(struct rpc_request *req);

@@ -194,7 +194,10 @@ static enum rpc_outcome run_call(struct rpc_request *req)
 		rpc_reply_cache_end(req, !err && !req->transient);
 	if (likely(!err))
 		return RPC_SEND;
-	if (err == -ECANCELED)
+	/* An NFSv4 client sends a call again only on a new connection (RFC 8881 section 2.9.2). */
+	if (err == -EJUKEBOX && !req->transport->ops->datagram)
+		rpc_transport_close(req->transport);
+	if (err == -ECANCELED || err == -EJUKEBOX)
 		return RPC_DROP;
 
 	if (!admitted) {

@@ -33,7 +33,8 @@ int rpc_requests_init(void);
 void rpc_requests_exit(void);
 void rpc_request_charge_reply(struct rpc_request *req);
 bool rpc_request_hold(struct rpc_request *req);
-bool rpc_request_may_wait(const struct rpc_request *req);
+bool rpc_transport_has_room_to_wait(struct rpc_transport *transport);
+bool rpc_server_has_room_to_wait(struct rpc_server *server);
 bool rpc_memory_tight(struct rpc_server *server);
 void rpc_wake_starved(struct rpc_server *server);
 

@@ -91,10 +91,14 @@ void rpc_wake_starved(struct rpc_server *server)
 }
 
 /* Waiting requests get half of each limit, so the call that they wait for finds room. */
-bool rpc_request_may_wait(const struct rpc_request *req)
+bool rpc_transport_has_room_to_wait(struct rpc_transport *transport)
 {
-	return atomic_read(&req->transport->memory) < TRANSPORT_MEMORY_MAX / 2 &&
-	       percpu_counter_read(&req->server->memory) < memory_limit() / 2;
+	return atomic_read(&transport->memory) < TRANSPORT_MEMORY_MAX / 2;
+}
+
+bool rpc_server_has_room_to_wait(struct rpc_server *server)
+{
+	return percpu_counter_read(&server->memory) < memory_limit() / 2;
 }
 
 void rpc_request_charge(struct rpc_request *req, u32 bytes)

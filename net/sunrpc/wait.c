@@ -50,6 +50,32 @@ void rpc_wait_finish(struct rpc_request *req)
 	atomic_set(&req->wake_state, RUNNING);
 }
 
+static int retry(struct rpc_request *req, void *key, unsigned long limit, bool has_room)
+{
+	unsigned long waited, poll;
+
+	if (req->parked)
+		return -EJUKEBOX;
+	if (!req->has_waited) {
+		req->has_waited = true;
+		req->first_wait = jiffies;
+	}
+	waited = jiffies - req->first_wait;
+	if (waited >= limit || req->never_park || !READ_ONCE(req->server->running) ||
+	    rpc_transport_closed(req->transport) || !has_room) {
+		req->transient = true;
+		return -EJUKEBOX;
+	}
+
+	rpc_park(req);
+	req->timed_wait = true;
+	req->wait.key.flags = key ?: req;
+	add_wait_queue(__var_waitqueue(req->wait.key.flags), &req->wait.wq_entry);
+	poll = clamp_t(unsigned long, waited / 2, 1, POLL_MAX);
+	mod_timer(&req->timer, jiffies + min(poll, limit - waited));
+	return -EJUKEBOX;
+}
+
 /**
  * rpc_retry_later() - park a request that cannot go on yet
  * @req: the running request
@@ -64,28 +90,15 @@ void rpc_wait_finish(struct rpc_request *req)
  */
 int rpc_retry_later(struct rpc_request *req, void *key, unsigned long limit)
 {
-	unsigned long waited, poll;
+	return retry(req, key, limit,
+		     rpc_server_has_room_to_wait(req->server) &&
+			     rpc_transport_has_room_to_wait(req->transport));
+}
 
-	if (req->parked)
-		return -EJUKEBOX;
-	if (!req->has_waited) {
-		req->has_waited = true;
-		req->first_wait = jiffies;
-	}
-	waited = jiffies - req->first_wait;
-	if (waited >= limit || req->never_park || !READ_ONCE(req->server->running) ||
-	    rpc_transport_closed(req->transport) || !rpc_request_may_wait(req)) {
-		req->transient = true;
-		return -EJUKEBOX;
-	}
-
-	rpc_park(req);
-	req->timed_wait = true;
-	req->wait.key.flags = key ?: req;
-	add_wait_queue(__var_waitqueue(req->wait.key.flags), &req->wait.wq_entry);
-	poll = clamp_t(unsigned long, waited / 2, 1, POLL_MAX);
-	mod_timer(&req->timer, jiffies + min(poll, limit - waited));
-	return -EJUKEBOX;
+/* The same, for a wait that no later call on the connection can end, such as an upcall. */
+int rpc_retry_in_place(struct rpc_request *req, void *key, unsigned long limit)
+{
+	return retry(req, key, limit, rpc_server_has_room_to_wait(req->server));
 }
 
 /* May be called from any context. @key is never dereferenced. */
