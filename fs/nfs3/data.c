@@ -36,7 +36,7 @@ int nfs3_read(struct rpc_request *req)
 
 	nfs3_get_handle(&req->args, &file.handle);
 	offset = xdr_get_u64(&req->args);
-	count = min(xdr_get_u32(&req->args), rpc_payload_limit(req));
+	count = min(xdr_get_u32(&req->args), rpc_reply_budget(req));
 	if (xdr_failed(&req->args))
 		return -EBADMSG;
 

@@ -96,7 +96,7 @@ static int readdir(struct rpc_request *req, bool plus)
 	if (xdr_failed(&req->args))
 		return -EBADMSG;
 
-	size = min3(size, max_t(u32, rpc_payload_limit(req), PAGE_SIZE), NFSRV_LISTING_MAX);
+	size = min3(size, max_t(u32, rpc_reply_budget(req), PAGE_SIZE), NFSRV_LISTING_MAX);
 	err = object_resolve(req, &dir, S_IFDIR);
 	if (!err && plus && dir.grant->flags & NFSEXP_NOREADDIRPLUS)
 		err = -EOPNOTSUPP;

@@ -16,7 +16,7 @@ int nfs4_read(struct nfs4_compound *c)
 
 	nfs4_get_stateid(c, &id, false);
 	offset = xdr_get_u64(c->in);
-	count = min3(xdr_get_u32(c->in), rpc_payload_limit(c->req), c->reply_limit);
+	count = min3(xdr_get_u32(c->in), rpc_reply_budget(c->req), c->reply_limit);
 	err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
 	if (!err)
 		err = state_begin_io(c->client, &id, NFS4_SHARE_ACCESS_READ, file);

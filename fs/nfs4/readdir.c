@@ -103,7 +103,8 @@ int nfs4_readdir(struct nfs4_compound *c)
 
 	xdr_get_u64(c->in); /* cookieverf */
 	names_size = xdr_get_u32(c->in);
-	size = min(xdr_get_u32(c->in), NFSRV_LISTING_MAX);
+	size = min3(xdr_get_u32(c->in), max_t(u32, rpc_reply_budget(c->req), PAGE_SIZE),
+		    NFSRV_LISTING_MAX);
 	nfs4_get_bitmap(c->in, &listing.wanted);
 	err = nfs4_decoded(c->in) ?: nfs4_check_readable(&listing.wanted);
 	if (!err)

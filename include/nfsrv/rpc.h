@@ -167,6 +167,7 @@ void rpc_get_sys_parameters(struct xdr_reader *in, struct rpc_identity *identity
 int rpc_null(struct rpc_request *req);
 
 u32 rpc_payload_limit(const struct rpc_request *req);
+u32 rpc_reply_budget(const struct rpc_request *req);
 struct rpc_request *rpc_current_request(void);
 
 #endif

@@ -36,6 +36,14 @@ u32 rpc_payload_limit(const struct rpc_request *req)
 	return min_not_zero(req->server->payload_limit, req->transport->ops->payload_limit);
 }
 
+/* The most that this reply should carry. A short READ or listing is no error. */
+u32 rpc_reply_budget(const struct rpc_request *req)
+{
+	u32 limit = rpc_payload_limit(req);
+
+	return rpc_memory_tight(req->server) ? min_t(u32, limit, SMALL_CALL) : limit;
+}
+
 /* The longest call that a transport may take in. */
 u32 rpc_call_limit(const struct rpc_transport *transport)
 {

@@ -247,7 +247,7 @@ static unsigned int run_request(struct rpc_worker *worker, struct rpc_request *r
 
 	if (unlikely(req->parked))
 		rpc_wait_finish(req);
-	else if (rpc_request_hold(req))
+	if (rpc_request_hold(req))
 		return 0;
 
 	/* A call that has begun runs to its end, so that it can let go of what it holds. */
