@@ -115,6 +115,7 @@ struct rpc_request {
 	u32 results_start;
 	u32 charged;
 	u32 unsent;
+	u32 stranger_charge;
 	u16 expected_cost;
 
 	/* Not a call from the peer, but one to it on the back channel, built in @reply. */

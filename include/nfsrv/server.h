@@ -49,6 +49,8 @@ struct rpc_server {
 	siphash_key_t hash_key;
 	/* Bytes that requests hold. */
 	struct percpu_counter memory;
+	/* The part of them in long calls from peers that no service has accepted yet. */
+	atomic_long_t stranger_memory;
 
 	/* From start to stop. @running is cleared first, when the drain begins. */
 	bool running;

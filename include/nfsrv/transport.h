@@ -40,6 +40,8 @@ struct rpc_transport_ops {
 enum rpc_transport_flag {
 	RPC_TRANSPORT_ADDED,
 	RPC_TRANSPORT_REGISTERED,
+	/* A service has accepted one of its calls, so its peer is no stranger. */
+	RPC_TRANSPORT_KNOWN,
 	RPC_TRANSPORT_CLOSED,
 	/* Wake the transport when one of its requests is freed. */
 	RPC_TRANSPORT_THROTTLED,

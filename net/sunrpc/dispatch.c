@@ -175,6 +175,8 @@ static enum rpc_outcome run_call(struct rpc_request *req)
 	} else {
 		err = req->service->enter(req);
 		admitted = err != -EACCES;
+		if (!err && unlikely(rpc_is_stranger(req->transport)))
+			set_bit(RPC_TRANSPORT_KNOWN, &req->transport->flags);
 		if (!err)
 			err = run_procedure(req);
 		req->service->leave(req);

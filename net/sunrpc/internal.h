@@ -36,6 +36,7 @@ bool rpc_request_hold(struct rpc_request *req);
 bool rpc_transport_has_room_to_wait(struct rpc_transport *transport);
 bool rpc_server_has_room_to_wait(struct rpc_server *server);
 bool rpc_memory_tight(struct rpc_server *server);
+bool rpc_strangers_crowd(struct rpc_server *server);
 void rpc_wake_starved(struct rpc_server *server);
 
 /* reply_cache.c */
@@ -87,6 +88,11 @@ void rpc_transports_close_all(struct rpc_server *server);
 void rpc_wait_init(struct rpc_request *req);
 void rpc_wait_commit(struct rpc_request *req);
 void rpc_wait_finish(struct rpc_request *req);
+
+static inline bool rpc_is_stranger(const struct rpc_transport *transport)
+{
+	return !test_bit(RPC_TRANSPORT_KNOWN, &transport->flags);
+}
 
 static inline bool rpc_version_offered(const struct rpc_transport *transport,
 				       const struct rpc_service *service, u32 version)

@@ -31,6 +31,12 @@ bool rpc_memory_tight(struct rpc_server *server)
 	return percpu_counter_read(&server->memory) > memory_limit() - 2 * RPC_PAYLOAD_MAX;
 }
 
+/* Anyone can connect and announce a long call. Together such peers get an eighth. */
+bool rpc_strangers_crowd(struct rpc_server *server)
+{
+	return atomic_long_read(&server->stranger_memory) > memory_limit() / 8;
+}
+
 u32 rpc_payload_limit(const struct rpc_request *req)
 {
 	return min_not_zero(req->server->payload_limit, req->transport->ops->payload_limit);
@@ -74,7 +80,8 @@ bool rpc_transport_admit(struct rpc_transport *transport, u32 length)
 	if (unlikely(atomic_read(&transport->memory) > TRANSPORT_MEMORY_MAX) &&
 	    watch_memory(transport) > TRANSPORT_MEMORY_MAX)
 		return false;
-	if (likely(!rpc_memory_tight(server)))
+	if (likely(!rpc_memory_tight(server)) &&
+	    (length <= SMALL_CALL || !rpc_is_stranger(transport) || !rpc_strangers_crowd(server)))
 		return true;
 	if (length <= SMALL_CALL && rpc_transport_idle(transport))
 		return true;
@@ -174,6 +181,8 @@ static void uncharge(struct rpc_request *req)
 		atomic_sub(req->unsent, &transport->unsent);
 		release_held(transport);
 	}
+	if (unlikely(req->stranger_charge))
+		atomic_long_sub(req->stranger_charge, &server->stranger_memory);
 	atomic_sub(req->charged, &transport->memory);
 	/* Pairs with the barrier in watch_memory(). */
 	smp_mb__after_atomic();
@@ -183,7 +192,8 @@ static void uncharge(struct rpc_request *req)
 	}
 	percpu_counter_add_batch(&server->memory, -(s64)req->charged, COUNTER_BATCH);
 	/* The watchdog makes up for a wake-up that this unlocked look misses. */
-	if (unlikely(!list_empty(&server->starved)) && !rpc_memory_tight(server))
+	if (unlikely(!list_empty(&server->starved)) && !rpc_memory_tight(server) &&
+	    !rpc_strangers_crowd(server))
 		rpc_wake_starved(server);
 }
 
@@ -203,6 +213,10 @@ struct rpc_request *rpc_request_alloc(struct rpc_transport *transport, u32 lengt
 	xdr_writer_init(&req->reply, req->reply_buffer, RPC_INLINE_SIZE,
 			max_t(u32, rpc_payload_limit(req), SZ_32K) + RPC_OVERHEAD_MAX);
 	rpc_request_charge(req, sizeof(*req) + length);
+	if (length > SMALL_CALL && rpc_is_stranger(transport)) {
+		req->stranger_charge = length;
+		atomic_long_add(length, &req->server->stranger_memory);
+	}
 	return req;
 }
 

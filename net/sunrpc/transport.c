@@ -137,18 +137,22 @@ void rpc_transport_add_listener(struct rpc_transport *transport)
 	rpc_transport_wake(transport);
 }
 
-/* A new client gets in at the expense of the connection that has been quiet longest. */
+static bool is_less_useful(const struct rpc_transport *a, const struct rpc_transport *b)
+{
+	if (rpc_is_stranger(a) != rpc_is_stranger(b))
+		return rpc_is_stranger(a);
+	return time_before(READ_ONCE(a->last_active), READ_ONCE(b->last_active));
+}
+
+/* A new client gets in at the expense of a stranger, or else of the quietest connection. */
 static void close_quietest(struct rpc_server *server)
 {
 	struct rpc_transport *transport, *quietest = NULL;
 
-	list_for_each_entry(transport, &server->connections, link) {
-		if (rpc_transport_closed(transport))
-			continue;
-		if (!quietest || time_before(READ_ONCE(transport->last_active),
-					     READ_ONCE(quietest->last_active)))
+	list_for_each_entry(transport, &server->connections, link)
+		if (!rpc_transport_closed(transport) &&
+		    (!quietest || is_less_useful(transport, quietest)))
 			quietest = transport;
-	}
 	if (quietest) {
 		trace_nfsrv_refusal(&quietest->ends, 0, "too many connections");
 		rpc_transport_close(quietest);
@@ -188,11 +192,15 @@ static bool older_than(const unsigned long *stamp, unsigned long age)
 
 void rpc_transports_check(struct rpc_server *server)
 {
-	unsigned long patience = rpc_memory_tight(server) ? STUCK_TIMEOUT : IDLE_TIMEOUT;
+	bool crowded = rpc_strangers_crowd(server), tight = !rpc_server_has_room_to_wait(server);
 	struct rpc_transport *transport;
 
 	spin_lock(&server->lock);
 	list_for_each_entry(transport, &server->connections, link) {
+		unsigned long patience = tight || (crowded && rpc_is_stranger(transport)) ?
+						 STUCK_TIMEOUT :
+						 IDLE_TIMEOUT;
+
 		if (older_than(&transport->receive_stuck, patience) ||
 		    older_than(&transport->send_stuck, patience)) {
 			trace_nfsrv_refusal(&transport->ends, 0, "peer makes no progress");
