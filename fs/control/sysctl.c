@@ -55,7 +55,7 @@ static const char *const delegation_modes[] = {
 };
 
 static struct ctl_table knobs[] = {
-	NUMBER("max_workers", rpc_max_workers, 1, 8192),
+	NUMBER("max_workers", rpc_max_workers, 1, 65536),
 	NUMBER("max_connections", rpc_max_connections, 1, 1 << 20),
 	NUMBER("max_memory_mib", rpc_max_memory_mib, 16, 1 << 20),
 	NUMBER("recall_wait_ms", nfsrv_recall_wait_ms, 0, 60000),

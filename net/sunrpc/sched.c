@@ -61,7 +61,7 @@ struct rpc_run_queue {
 	struct rpc_flow flows[FLOWS];
 };
 
-unsigned int rpc_max_workers = 512;
+unsigned int rpc_max_workers;
 
 static struct workqueue_struct *worker_workqueue;
 
@@ -382,6 +382,7 @@ int rpc_queues_create(struct rpc_server *server)
 
 int rpc_sched_init(void)
 {
+	rpc_max_workers = clamp(64 * num_online_cpus(), 512U, 65536U);
 	worker_workqueue = alloc_workqueue("nfsrv", 0, WQ_MAX_ACTIVE);
 	return worker_workqueue ? 0 : -ENOMEM;
 }

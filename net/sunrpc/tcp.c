@@ -21,6 +21,7 @@
 #define BORROW_MIN 1024
 #define BORROW_ALWAYS 8
 #define SEND_BYTES SZ_256K
+#define SEND_PASSES 2
 #define OUTBOX_KEEP 512
 
 struct tcp_connection {
@@ -350,7 +351,7 @@ static void connection_send(struct rpc_transport *transport, struct list_head *r
 {
 	struct tcp_connection *conn = connection_of(transport);
 	LIST_HEAD(replies);
-	int err;
+	int err, passes = 0;
 
 	spin_lock(&conn->send_lock);
 	list_splice_tail_init(requests, &conn->send_queue);
@@ -361,6 +362,11 @@ static void connection_send(struct rpc_transport *transport, struct list_head *r
 	}
 	conn->sending = true;
 	while (conn->send_again) {
+		/* A worker has other clients' replies and calls in hand. */
+		if (passes++ == SEND_PASSES && !rpc_transport_closed(transport)) {
+			queue_work(rpc_io_workqueue, &conn->send_work);
+			break;
+		}
 		conn->send_again = false;
 		list_splice_init(&conn->send_queue, &replies);
 		spin_unlock(&conn->send_lock);
@@ -420,6 +426,7 @@ static void connection_destroy(struct rpc_transport *transport)
 {
 	struct tcp_connection *conn = connection_of(transport);
 
+	cancel_work_sync(&conn->send_work);
 	xdr_pages_release(&conn->outbox);
 	rpc_socket_release(conn->base.socket);
 	kfree(conn);
