@@ -42,7 +42,7 @@ static int sync_whole_filesystem(struct super_block *sb)
 	return err;
 }
 
-/* On btrfs, among others, writing an inode back does not make it stable. fsync() does. */
+/* On btrfs and overlayfs, among others, writing an inode back does not make it stable. fsync() does. */
 static int fsync_object(const struct nfsrv_object *object)
 {
 	struct path path = object_path(object);
@@ -70,7 +70,9 @@ int commit_metadata(const struct nfsrv_object *object)
 		return 0;
 	if (sb->s_export_op->commit_metadata)
 		return sb->s_export_op->commit_metadata(inode);
-	if (sb->s_type->fs_flags & FS_REQUIRES_DEV)
-		return fsync_object(object);
-	return sync_inode_metadata(inode, true);
+	/* A filesystem in memory has nothing to flush, and a remote one has done it already. */
+	if (d_inode(sb->s_root)->i_fop->fsync == noop_fsync ||
+	    sb->s_export_op->flags & EXPORT_OP_REMOTE_FS)
+		return 0;
+	return fsync_object(object);
 }

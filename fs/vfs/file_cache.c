@@ -74,11 +74,15 @@ static void free_file(struct rcu_head *rcu)
 
 void file_put(struct nfsrv_file *file)
 {
+	int err = 0;
+
 	if (!refcount_dec_and_test(&file->references))
 		return;
-	/* The next open may not hear of an error that nobody was told about. */
+	/* The next open may not hear of an error, so any that there will be must come now. */
+	if (file->awaits_commit && file->node->inode->i_nlink)
+		err = filemap_write_and_wait(file->file->f_mapping);
 	if (file->mode & FMODE_WRITE)
-		check_writeback(file, sample_writeback(file), 0);
+		check_writeback(file, sample_writeback(file), err);
 	node_put(file->node);
 	nfsrv_fput_now(file->file);
 	call_rcu(&file->rcu, free_file);
@@ -139,6 +143,8 @@ static struct nfsrv_file *insert(struct nfsrv_file *new, const struct nfsrv_obje
 
 	spin_lock(&cache_lock);
 	old = find_in_node(new->node, object, new->mode);
+	new->awaits_commit = !old &&new->mode &FMODE_WRITE &&
+			     !(object->grant->flags & NFSEXP_ASYNC);
 	/* The exports change before the purge takes this lock, so no file slips past both. */
 	if (!old && !nfsrv_call_outdated(object->call)) {
 		refcount_inc(&new->references);

@@ -36,6 +36,8 @@ struct nfsrv_file {
 	fmode_t mode;
 	/* The last writeback error that has already changed the write verifier. */
 	errseq_t reported_error;
+	/* A COMMIT may come for what was written through it, after it has been closed. */
+	bool awaits_commit;
 	unsigned long last_used;
 	/* Under the cache's lock. */
 	struct hlist_node node_link;
