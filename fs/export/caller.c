@@ -132,6 +132,7 @@ static int identify(struct nfsrv_call *call)
 		return -ENOMEM;
 	caller->hash = hash;
 	caller->host = req->ends->host;
+	caller->host_hash = req->ends->host_hash;
 	memcpy(&caller->identity, &req->identity, rpc_identity_size(&req->identity));
 	err = client_identify(call, caller);
 	if (err) {

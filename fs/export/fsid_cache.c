@@ -13,25 +13,23 @@
 #include "upcall.h"
 
 /*
- * A client can make up any number of fsids. So each domain may have only this
+ * A client can make up any number of fsids. So each address may cause only this
  * many entries without a directory, and "no" is forgotten after a minute.
  */
-#define UNRESOLVED_MAX 1024
+#define UNRESOLVED_MAX 256
 #define NEGATIVE_SECONDS 60
-#define UNRESOLVED_HASH_BITS 8
+#define ACCOUNTS 256
 
 /* The key is the entry's domain and @fsid, the value its path. */
 struct fsid_entry {
 	struct upcall_entry base;
 	struct nfsrv_fsid fsid;
+	/* Where it is counted while it has no directory. */
+	atomic_t *account;
 };
 
-static atomic_t unresolved[1 << UNRESOLVED_HASH_BITS];
-
-static atomic_t *unresolved_in(const struct auth_domain *domain)
-{
-	return &unresolved[hash_ptr(domain, UNRESOLVED_HASH_BITS)];
-}
+/* Addresses are hashed to these. The extra one is for what mountd says unasked. */
+static atomic_t unresolved[ACCOUNTS + 1];
 
 static struct fsid_entry *entry_of(struct cache_head *head)
 {
@@ -64,7 +62,8 @@ static void entry_set_key(struct cache_head *to, struct cache_head *from)
 	entry->base.domain = entry_of(from)->base.domain;
 	kref_get(&entry->base.domain->ref);
 	entry->fsid = entry_of(from)->fsid;
-	atomic_inc(unresolved_in(entry->base.domain));
+	entry->account = entry_of(from)->account;
+	atomic_inc(entry->account);
 }
 
 static void entry_set_value(struct cache_head *to, struct cache_head *from)
@@ -73,7 +72,7 @@ static void entry_set_value(struct cache_head *to, struct cache_head *from)
 
 	entry->path = entry_of(from)->base.path;
 	path_get(&entry->path);
-	atomic_dec(unresolved_in(entry->domain));
+	atomic_dec(entry_of(to)->account);
 }
 
 static void entry_put(struct kref *ref)
@@ -81,7 +80,7 @@ static void entry_put(struct kref *ref)
 	struct upcall_entry *entry = container_of(ref, struct upcall_entry, head.ref);
 
 	if (!entry->path.dentry)
-		atomic_dec(unresolved_in(entry->domain));
+		atomic_dec(entry_of(&entry->head)->account);
 	upcall_entry_put(ref);
 }
 
@@ -98,7 +97,7 @@ static void put_request(struct cache_detail *cache, struct cache_head *head, cha
 
 static int parse_answer(struct cache_detail *cache, struct upcall_line *line)
 {
-	struct fsid_entry new = { .base.domain = line->domain };
+	struct fsid_entry new = { .base.domain = line->domain, .account = &unresolved[ACCOUNTS] };
 	struct cache_head *head = &new.base.head;
 	int length, err;
 
@@ -178,7 +177,8 @@ const struct nfsrv_export *export_by_fsid(struct nfsrv_call *call, const struct 
 	struct cache_head *head;
 	int err;
 
-	if (atomic_read(unresolved_in(key.base.domain)) >= UNRESOLVED_MAX &&
+	key.account = &unresolved[call->caller->host_hash % ACCOUNTS];
+	if (atomic_read(key.account) >= UNRESOLVED_MAX &&
 	    !upcall_is_cached(cache, &key.base.head, hash_key(&key)))
 		return ERR_PTR(nfsrv_refuse(call, -EJUKEBOX, "too many unknown fsids"));
 	head = sunrpc_cache_lookup_rcu(cache, &key.base.head, hash_key(&key));

@@ -35,6 +35,7 @@ struct nfsrv_caller {
 	unsigned long expires;
 	struct nfsrv_grant *grants;
 	struct in6_addr host;
+	u32 host_hash;
 	struct rpc_identity identity;
 	struct auth_domain *domain;
 	struct group_info *groups;
