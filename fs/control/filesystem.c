@@ -44,8 +44,13 @@ static ssize_t command_write(struct file *file, const char __user *from, size_t 
 		return PTR_ERR(buffer);
 	if (!control->unlocked && mutex_lock_killable(&nn->control->lock))
 		return -EINTR;
-	if (size)
-		length = control->set(nn, strim(buffer));
+	if (size) {
+		/* An answer replaces the line, so that must start where the buffer does. */
+		const char *line = strim(buffer);
+
+		memmove(buffer, line, strlen(line) + 1);
+		length = control->set(nn, buffer);
+	}
 	if (!length && control->show)
 		length = control->show(nn, buffer);
 	if (!control->unlocked)
