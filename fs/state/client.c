@@ -97,13 +97,20 @@ void state_client_expire_now(struct state_client *client)
 	flush_work(&client->destroy_work);
 }
 
+/* Without the client's lock, only a hint. */
+bool client_has_lapsed(struct state_client *client)
+{
+	return !READ_ONCE(client->active) &&
+	       time_after(jiffies, READ_ONCE(client->renewed) + lease_jiffies(client->state));
+}
+
 /* Returns true if the client is dead, now or already. It does not sleep. */
 bool client_expire_if_lapsed(struct state_client *client)
 {
 	bool dead;
 
 	spin_lock(&client->lock);
-	if (!client->active && time_after(jiffies, client->renewed + lease_jiffies(client->state)))
+	if (client_has_lapsed(client))
 		kill_locked(client);
 	dead = client->dead;
 	spin_unlock(&client->lock);
@@ -123,14 +130,13 @@ static struct state_client *find_by_name(struct nfsrv_state *state, const u8 *na
 	return NULL;
 }
 
-/* Has a later incarnation of this dead client been confirmed? */
-bool client_name_in_use(struct state_client *client)
+/* Is there a live, confirmed client of that name? */
+bool client_name_in_use(struct nfsrv_state *state, const u8 *name, u32 length)
 {
-	struct nfsrv_state *state = client->state;
 	bool in_use;
 
 	mutex_lock(&state->lock);
-	in_use = find_by_name(state, client->name, client->name_length, true);
+	in_use = find_by_name(state, name, length, true);
 	mutex_unlock(&state->lock);
 	return in_use;
 }

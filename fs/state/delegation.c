@@ -325,6 +325,8 @@ void delegations_sweep(struct state_client *client, bool crowded)
 	bool overdue = true;
 
 	while (overdue && (delegation = next_neglected(client, &overdue))) {
+		if (overdue)
+			grace_update_record(client, true);
 		mutex_lock(&delegation->base.file->lock);
 		if (!overdue)
 			recall(delegation);

@@ -10,6 +10,8 @@
 
 #include "internal.h"
 
+#define OWED_MAX 16384
+
 struct known_client {
 	struct hlist_node link;
 	u32 length;
@@ -26,19 +28,25 @@ static struct known_client *find_known(struct nfsrv_state *state, const u8 *name
 	return NULL;
 }
 
+static bool add_name(struct hlist_head *list, const u8 *name, u32 length)
+{
+	struct known_client *known = kmalloc(struct_size(known, name, length), GFP_KERNEL);
+
+	if (!known)
+		return false;
+	known->length = length;
+	memcpy(known->name, name, length);
+	hlist_add_head(&known->link, list);
+	return true;
+}
+
 /* Called by nfsdcld's write, while grace_start() holds the lock and waits for it. */
 static int add_known(struct nfsrv_state *state, const u8 *name, u32 length)
 {
-	struct known_client *known;
-
 	if (find_known(state, name, length))
 		return 0;
-	known = kmalloc(struct_size(known, name, length), GFP_KERNEL);
-	if (!known)
+	if (!add_name(&state->known[name_bucket(name, length)], name, length))
 		return -ENOMEM;
-	known->length = length;
-	memcpy(known->name, name, length);
-	hlist_add_head(&known->link, &state->known[name_bucket(name, length)]);
 	state->known_count++;
 	return 0;
 }
@@ -68,7 +76,7 @@ static void end_grace(struct nfsrv_state *state)
 {
 	if (!state->in_grace)
 		return;
-	nfsdcld_tell(state, Cld_GraceDone, NULL);
+	state->owes_grace_done = nfsdcld_tell(state, Cld_GraceDone, NULL, 0);
 	leave_grace(state);
 }
 
@@ -79,10 +87,38 @@ void state_end_grace(struct nfsrv_state *state)
 	mutex_unlock(&state->record_lock);
 }
 
+/* A later incarnation of the client has taken the record over. */
+static int remove_record(struct nfsrv_state *state, const u8 *name, u32 length)
+{
+	if (client_name_in_use(state, name, length))
+		return 0;
+	return nfsdcld_tell(state, Cld_Remove, name, length);
+}
+
+/* Sends again what nfsdcld missed. With @give_up, what still fails is forgotten. */
+static void pay_debts(struct nfsrv_state *state, bool give_up)
+{
+	struct known_client *owed;
+	struct hlist_node *next;
+
+	if (state->owes_grace_done)
+		state->owes_grace_done = nfsdcld_tell(state, Cld_GraceDone, NULL, 0) && !give_up;
+	hlist_for_each_entry_safe(owed, next, &state->owed_removals, link) {
+		if (remove_record(state, owed->name, owed->length) && !give_up)
+			break;
+		hlist_del(&owed->link);
+		kfree(owed);
+		state->owed_count--;
+	}
+}
+
 void grace_sweep(struct nfsrv_state *state)
 {
-	if (READ_ONCE(state->in_grace) && time_after(jiffies, state->grace_ends))
-		state_end_grace(state);
+	mutex_lock(&state->record_lock);
+	if (time_after(jiffies, state->grace_ends))
+		end_grace(state);
+	pay_debts(state, false);
+	mutex_unlock(&state->record_lock);
 }
 
 void grace_start(struct nfsrv_state *state)
@@ -112,8 +148,33 @@ void grace_stop(struct nfsrv_state *state)
 {
 	mutex_lock(&state->record_lock);
 	leave_grace(state);
+	pay_debts(state, true);
 	nfsdcld_disconnect(state);
 	mutex_unlock(&state->record_lock);
+}
+
+static void set_recorded(struct state_client *client, bool recorded)
+{
+	if (!nfsdcld_tell(client->state, recorded ? Cld_Create : Cld_Remove, client->name,
+			  client->name_length))
+		WRITE_ONCE(client->recorded, recorded);
+}
+
+/*
+ * A client that has lost a delegation, and may not know, must not reclaim it
+ * after a restart (section 8.4.3). It is off the record until it has owned up.
+ */
+void grace_update_record(struct state_client *client, bool about_to_revoke)
+{
+	bool due = READ_ONCE(client->reclaim_complete) && !about_to_revoke &&
+		   !READ_ONCE(client->revoked_delegations);
+
+	if (due == READ_ONCE(client->recorded))
+		return;
+	mutex_lock(&client->state->record_lock);
+	if (!READ_ONCE(client->dead))
+		set_recorded(client, due);
+	mutex_unlock(&client->state->record_lock);
 }
 
 int state_reclaim_complete(struct state_client *client)
@@ -126,9 +187,9 @@ int state_reclaim_complete(struct state_client *client)
 	if (client->reclaim_complete) {
 		err = -NFS4ERR_COMPLETE_ALREADY;
 	} else if (!READ_ONCE(client->dead)) {
-		/* If this fails the client is still served, but cannot reclaim next time. */
-		nfsdcld_tell(state, Cld_Create, client);
+		/* If this fails the client is still served, and the sweep tries again. */
 		WRITE_ONCE(client->reclaim_complete, true);
+		set_recorded(client, true);
 		known = find_known(state, client->name, client->name_length);
 		if (known)
 			remove_known(state, known);
@@ -166,7 +227,8 @@ void grace_forget_client(struct state_client *client)
 	if (!READ_ONCE(state->running) || !READ_ONCE(client->confirmed))
 		return;
 	mutex_lock(&state->record_lock);
-	if (!client_name_in_use(client))
-		nfsdcld_tell(state, Cld_Remove, client);
+	if (remove_record(state, client->name, client->name_length) && state->owed_count < OWED_MAX)
+		state->owed_count += add_name(&state->owed_removals, client->name,
+					      client->name_length);
 	mutex_unlock(&state->record_lock);
 }

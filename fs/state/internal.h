@@ -101,7 +101,8 @@ void callbacks_stop(struct state_client *client);
 struct state_client *client_next(struct nfsrv_state *state, unsigned long *index);
 void client_kill(struct state_client *client);
 bool client_expire_if_lapsed(struct state_client *client);
-bool client_name_in_use(struct state_client *client);
+bool client_name_in_use(struct nfsrv_state *state, const u8 *name, u32 length);
+bool client_has_lapsed(struct state_client *client);
 
 /* delegation.c */
 void delegation_end(struct state_object *object);
@@ -119,6 +120,7 @@ void file_state_put(struct state_file *file);
 void grace_start(struct nfsrv_state *state);
 void grace_stop(struct nfsrv_state *state);
 void grace_sweep(struct nfsrv_state *state);
+void grace_update_record(struct state_client *client, bool about_to_revoke);
 void grace_forget_client(struct state_client *client);
 
 /* limits.c */
@@ -138,7 +140,7 @@ void waiters_reap(struct state_client *client, const struct inode *inode);
 int nfsdcld_connect(struct nfsrv_state *state,
 		    int (*known)(struct nfsrv_state *state, const u8 *name, u32 length));
 void nfsdcld_disconnect(struct nfsrv_state *state);
-void nfsdcld_tell(struct nfsrv_state *state, u8 command, const struct state_client *client);
+int nfsdcld_tell(struct nfsrv_state *state, u8 command, const u8 *name, u32 length);
 
 /* open.c */
 void open_end(struct state_object *open);

@@ -22,6 +22,8 @@ struct state_recovery {
 	struct rpc_pipe *pipe;
 	/* Under @mount_lock. */
 	struct dentry *dentry;
+	/* Under the record lock. The last message failed, and that has been logged. */
+	bool failing;
 
 	/* Guards the rest against nfsdcld's writes. */
 	struct mutex lock;
@@ -100,7 +102,7 @@ static const struct rpc_pipe_ops pipe_operations = {
 	.destroy_msg = free_message,
 };
 
-static int exchange(struct state_recovery *recovery, u8 command, const struct state_client *client)
+static int exchange(struct state_recovery *recovery, u8 command, const u8 *name, u32 length)
 {
 	struct message *message = kzalloc(sizeof(*message), GFP_KERNEL);
 	int err;
@@ -111,10 +113,9 @@ static int exchange(struct state_recovery *recovery, u8 command, const struct st
 	message->queued.len = sizeof(message->body);
 	message->body.cm_vers = VERSION;
 	message->body.cm_cmd = command;
-	if (client) {
-		message->body.cm_u.cm_name.cn_len = client->name_length;
-		memcpy(message->body.cm_u.cm_name.cn_id, client->name, client->name_length);
-	}
+	message->body.cm_u.cm_name.cn_len = length;
+	if (length)
+		memcpy(message->body.cm_u.cm_name.cn_id, name, length);
 
 	mutex_lock(&recovery->lock);
 	message->body.cm_xid = ++recovery->xid;
@@ -138,13 +139,19 @@ static int exchange(struct state_recovery *recovery, u8 command, const struct st
 }
 
 /* Does nothing if the server started without nfsdcld. */
-void nfsdcld_tell(struct nfsrv_state *state, u8 command, const struct state_client *client)
+int nfsdcld_tell(struct nfsrv_state *state, u8 command, const u8 *name, u32 length)
 {
-	int err = state->recovery ? exchange(state->recovery, command, client) : 0;
+	struct state_recovery *recovery = state->recovery;
+	int err;
 
-	if (err)
+	if (!recovery)
+		return 0;
+	err = exchange(recovery, command, name, length);
+	if (err && !recovery->failing)
 		pr_warn_ratelimited("nfsdcld did not update its client records (%pe)\n",
 				    ERR_PTR(err));
+	recovery->failing = err;
+	return err;
 }
 
 static int show_pipe(struct state_recovery *recovery, struct super_block *sb)
@@ -227,7 +234,7 @@ int nfsdcld_connect(struct nfsrv_state *state,
 		kfree(recovery);
 		return -ENOMEM;
 	}
-	err = open_pipe(state, recovery) ?: exchange(recovery, Cld_GraceStart, NULL);
+	err = open_pipe(state, recovery) ?: exchange(recovery, Cld_GraceStart, NULL, 0);
 	if (err)
 		nfsdcld_disconnect(state);
 	return err;

@@ -33,6 +33,7 @@ static void sweep(struct work_struct *work)
 			client_expire_if_lapsed(client);
 		sessions_sweep(client, shortage);
 		delegations_sweep(client, crowded);
+		grace_update_record(client, false);
 		callbacks_kick(client);
 		state_client_put(client);
 		cond_resched();

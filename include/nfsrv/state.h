@@ -93,6 +93,10 @@ struct nfsrv_state {
 	/* The clients from before the restart, and how many have yet to finish reclaiming. */
 	struct hlist_head known[STATE_NAME_BUCKETS];
 	unsigned int known_count;
+	/* What nfsdcld has yet to be told: names to remove, and the end of the grace period. */
+	struct hlist_head owed_removals;
+	unsigned int owed_count;
+	bool owes_grace_done;
 };
 
 struct state_principal {
@@ -150,6 +154,7 @@ struct state_client {
 
 	/* Under @state->record_lock. */
 	bool reclaim_complete;
+	bool recorded;
 
 	/* Guards the fields below, its sessions' slots and its owners' place in their table. */
 	spinlock_t lock;
