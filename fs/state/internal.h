@@ -133,6 +133,7 @@ bool memory_was_short(struct nfsrv_state *state);
 
 /* lock.c */
 void lock_end(struct state_object *lock);
+bool lock_has_waiters(struct state_object *lock);
 bool lock_holds_ranges(struct state_object *lock);
 void waiters_reap(struct state_client *client, const struct inode *inode);
 

@@ -391,6 +391,13 @@ void lock_end(struct state_object *lock)
 	locks_remove_posix(file_of(opened_file(lock)), lock->owner);
 }
 
+bool lock_has_waiters(struct state_object *lock)
+{
+	struct file_lock_context *context = READ_ONCE(lock->file->inode->i_flctx);
+
+	return context && locks_owner_has_blockers(context, lock->owner);
+}
+
 bool lock_holds_ranges(struct state_object *lock)
 {
 	struct file_lock_context *context = READ_ONCE(lock->file->inode->i_flctx);

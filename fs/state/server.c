@@ -12,10 +12,29 @@
 const struct state_ops *state_ops;
 struct workqueue_struct *state_workqueue;
 
+/* Someone who began to wait while the lease still ran will not ask again. */
+static bool keeps_anyone_waiting(struct state_client *client)
+{
+	struct state_object *object;
+	unsigned long index = 0;
+	bool waiting = !list_empty(&client->recalled);
+
+	if (!atomic_read(&client->usage[STATE_RANGES]))
+		return waiting;
+	while (!waiting && (object = stateid_next(client, &index))) {
+		mutex_lock(&object->file->lock);
+		waiting = object->kind == STATE_LOCK && !object->status && lock_has_waiters(object);
+		stateid_unlock(object);
+		cond_resched();
+	}
+	return waiting;
+}
+
 static bool deserves_courtesy(struct state_client *client)
 {
 	return !xa_empty(&client->stateids) &&
-	       time_before(jiffies, READ_ONCE(client->renewed) + COURTESY);
+	       time_before(jiffies, READ_ONCE(client->renewed) + COURTESY) &&
+	       !keeps_anyone_waiting(client);
 }
 
 static void sweep(struct work_struct *work)
@@ -29,7 +48,7 @@ static void sweep(struct work_struct *work)
 	WRITE_ONCE(state->crowded, false);
 	grace_sweep(state);
 	while ((client = client_next(state, &index))) {
-		if (crowded || !deserves_courtesy(client))
+		if (client_has_lapsed(client) && (crowded || !deserves_courtesy(client)))
 			client_expire_if_lapsed(client);
 		sessions_sweep(client, shortage);
 		delegations_sweep(client, crowded);
