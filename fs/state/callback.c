@@ -29,8 +29,10 @@ static void finish(struct state_callback *callback, int status)
 		delegation_answered(callback, status);
 	if (callback->delegation)
 		state_put(callback->delegation);
-	if (callback->owner)
+	if (callback->kind == STATE_CB_NOTIFY_LOCK) {
+		atomic_dec(&callback->client->notifications);
 		state_owner_put(callback->owner);
+	}
 	state_client_put(callback->client);
 	kfree(callback);
 }

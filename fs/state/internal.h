@@ -114,6 +114,8 @@ int file_states_init(void);
 void file_states_exit(void);
 struct state_file *file_state_find(struct inode *inode);
 struct state_file *file_state_get(struct inode *inode);
+struct state_object *file_state_held(struct list_head *objects, const struct state_client *client,
+				     u32 access);
 void file_state_put(struct state_file *file);
 
 /* grace.c */

@@ -48,10 +48,13 @@ static void waiter_woken(struct file_lock *lock)
 
 	WRITE_ONCE(waiter->woken, true);
 	/* This is only a hint: the client polls as well. */
+	if (atomic_read(&owner->client->notifications) >= WAITERS_MAX)
+		return;
 	callback = callback_alloc(owner->client, STATE_CB_NOTIFY_LOCK, GFP_ATOMIC | __GFP_NOWARN);
 	if (!callback)
 		return;
 	refcount_inc(&owner->references);
+	atomic_inc(&owner->client->notifications);
 	callback->owner = owner;
 	callback->handle = waiter->handle;
 	callback_queue(callback);
@@ -264,20 +267,33 @@ static int lock_for_owner(struct state_object *open, struct state_owner *owner,
 			return err;
 		}
 		list_add(&lock->link, &open_of(open)->locks);
+	} else if (open->access & ~lock->access) {
+		WRITE_ONCE(lock->access, open->access);
+		list_move(&lock->link, &open_of(open)->locks);
 	}
 	*result = lock;
 	return 0;
 }
 
+/* NLM clients may still be reclaiming, too. */
+static int check_new_lock(struct state_client *client)
+{
+	return locks_in_grace(client->state->nn->net) ? -NFS4ERR_GRACE :
+							state_check_grace(client, false);
+}
+
 static int lock_locked(struct state_object *named, const struct nfsrv_object *file,
 		       struct state_lock_request *request)
 {
+	u32 access = request->range.write ? NFS4_SHARE_ACCESS_WRITE : NFS4_SHARE_ACCESS_READ;
 	struct state_object *lock = named;
 	struct state_owner *owner;
-	int err;
+	int err = request->reclaim ? 0 : check_new_lock(named->client);
 
-	if (!(named->access &
-	      (request->range.write ? NFS4_SHARE_ACCESS_WRITE : NFS4_SHARE_ACCESS_READ)))
+	/* To give a delegation back, its holder must send the locks that it took under it. */
+	if (err && !file_state_held(&named->file->delegations, named->client, access))
+		return err;
+	if (!(named->access & access))
 		return -NFS4ERR_OPENMODE;
 	if (request->new_owner) {
 		err = owner_get(named->client, STATE_LOCK, request->owner, &owner);
@@ -299,25 +315,21 @@ static int lock_locked(struct state_object *named, const struct nfsrv_object *fi
 	return err;
 }
 
-static int check_lockable(struct state_client *client, const struct nfsrv_object *file,
-			  const struct state_range *range, bool reclaim)
+static int check_lockable(const struct nfsrv_object *file, const struct state_range *range)
 {
 	if (file->dentry->d_sb->s_export_op->flags & EXPORT_OP_NOLOCKS)
 		return -NFS4ERR_LOCK_NOTSUPP;
-	/* NLM clients may still be reclaiming, too. */
-	if (!reclaim && locks_in_grace(client->state->nn->net))
-		return -NFS4ERR_GRACE;
 	return check_range(range);
 }
 
 int state_lock(struct state_client *client, const struct nfsrv_object *file,
 	       struct state_lock_request *request)
 {
-	int err = check_lockable(client, file, &request->range, request->reclaim);
+	int err = check_lockable(file, &request->range);
 	struct state_object *named;
 
-	if (!err)
-		err = state_check_grace(client, request->reclaim);
+	if (!err && request->reclaim)
+		err = state_check_grace(client, true);
 	if (!err)
 		err = stateid_lock(client, &request->id,
 				   request->new_owner ? STATE_OPEN : STATE_LOCK, file, &named);
@@ -331,11 +343,13 @@ int state_lock(struct state_client *client, const struct nfsrv_object *file,
 int state_test_lock(struct state_client *client, const struct nfsrv_object *file,
 		    struct xdr_bytes name, struct state_range *range)
 {
-	int err = check_lockable(client, file, range, false);
+	int err = check_lockable(file, range);
 	struct state_owner *owner;
 	struct nfsrv_file *opened;
 	struct file_lock *lock;
 
+	if (!err && locks_in_grace(client->state->nn->net))
+		err = -NFS4ERR_GRACE;
 	if (!err)
 		err = object_permit(file, MAY_READ | NFSRV_MAY_OWNER | NFSRV_MAY_READ_IF_EXEC);
 	if (err)

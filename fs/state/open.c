@@ -48,8 +48,11 @@ void open_end(struct state_object *object)
 		else
 			stateid_remove(lock);
 	}
-	waiters_reap(object->client, object->file->inode);
 	set_shares(open_of(object), 0, 0);
+	/* The client's waiters keep the file open, so they go with its last open. */
+	if (READ_ONCE(object->client->waiter_count) &&
+	    !file_state_held(&object->file->opens, object->client, NFS4_SHARE_ACCESS_BOTH))
+		waiters_reap(object->client, object->file->inode);
 }
 
 static struct state_open *find_open(struct state_file *file, const struct state_owner *owner)

@@ -172,6 +172,7 @@ struct state_client {
 	struct list_head waiters;
 	unsigned int waiter_count;
 	struct list_head callbacks;
+	atomic_t notifications;
 	unsigned long asked_for_fewer;
 
 	struct delayed_work callback_work;
