@@ -200,9 +200,8 @@ static bool is_on_offer(struct state_object *open, struct state_delegation_offer
 		return false;
 
 	offer->why_not = WND4_CONTENTION;
-	list_for_each_entry(held, &file->delegations, link) {
-		if (held->client != open->client)
-			continue;
+	held = file_state_held(&file->delegations, open->client, NFS4_SHARE_ACCESS_BOTH);
+	if (held) {
 		if (offer->write != !!(held->access & NFS4_SHARE_ACCESS_WRITE))
 			offer->why_not = offer->write ? WND4_NOT_SUPP_UPGRADE :
 							WND4_NOT_SUPP_DOWNGRADE;
@@ -230,11 +229,25 @@ static bool is_named(const struct nfsrv_object *file, const struct state_delegat
 	return named;
 }
 
+/* NFSv3 and local processes do not wait for reclaims, so the holder's cache may be stale. */
+static bool note_attributes(struct state_delegation *delegation, const struct nfsrv_object *file,
+			    const struct state_delegation_offer *offer)
+{
+	struct nfsrv_attrs attrs;
+
+	if (!offer->write && !offer->reclaim)
+		return true;
+	if (object_getattr(file, &attrs))
+		return false;
+	delegation->change = attrs.change;
+	return !offer->reclaim ||
+	       timespec64_compare(&attrs.stat.ctime, &delegation->base.client->state->started) < 0;
+}
+
 static bool grant(struct state_object *open, const struct state_sequence *sequence,
 		  const struct nfsrv_object *file, struct state_delegation_offer *offer)
 {
 	struct state_delegation *delegation = kzalloc(sizeof(*delegation), GFP_KERNEL);
-	struct nfsrv_attrs attrs;
 
 	offer->why_not = WND4_RESOURCE;
 	if (!delegation)
@@ -260,12 +273,10 @@ static bool grant(struct state_object *open, const struct state_sequence *sequen
 	/* A name that went away before the lease was set has recalled nothing. */
 	if (set_lease(delegation) || others_have_it_open(open->file, open->client, offer->write) ||
 	    (offer->directory && !is_named(file, offer)) ||
-	    (offer->write && object_getattr(file, &attrs))) {
+	    !note_attributes(delegation, file, offer)) {
 		stateid_remove(&delegation->base);
 		return false;
 	}
-	if (offer->write)
-		delegation->change = attrs.change;
 	offer->id = delegation->base.id;
 	return true;
 }
@@ -350,8 +361,7 @@ void delegation_answered(struct state_callback *callback, int status)
 	} else {
 		delegation->answered = delegation->asked;
 		delegation->size = callback->size;
-		delegation->modified |= callback->change != delegation->change;
-		delegation->untouched = true;
+		delegation->modified = callback->change != delegation->change;
 	}
 	delegation->asked = 0;
 	spin_unlock(&client->lock);
@@ -388,9 +398,9 @@ static int ask(struct state_delegation *delegation, const struct nfsrv_object *f
 	failed = delegation->ask_failed || !client_has_back_channel(client) ||
 		 (delegation->asked && time_after(jiffies, delegation->asked_at + wait / 2));
 	if (answered) {
-		delegation->modified |= delegation->size != i_size_read(object_inode(file));
-		changed = delegation->modified && delegation->untouched;
-		delegation->untouched = false;
+		changed = delegation->modified ||
+			  delegation->size != i_size_read(object_inode(file));
+		delegation->modified = false;
 		*size = delegation->size;
 	} else if (!failed && !delegation->asked) {
 		callback = callback_about(delegation, STATE_CB_GETATTR, GFP_NOWAIT | __GFP_NOWARN);

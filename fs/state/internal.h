@@ -47,9 +47,8 @@ struct state_delegation {
 	unsigned long asked_at;
 	u64 answered;
 	u64 size;
+	/* The holder last said that it has changes, and the file's times have yet to show it. */
 	bool modified;
-	/* The file's times have not been moved on for the last answer. */
-	bool untouched;
 	bool ask_failed;
 };
 

@@ -92,6 +92,7 @@ const char *state_scope(const struct nfsrv_state *state)
 void state_start(struct nfsrv_state *state)
 {
 	strscpy(state->active_scope, state_scope(state), sizeof(state->active_scope));
+	ktime_get_coarse_real_ts64(&state->started);
 	WRITE_ONCE(state->running, true);
 	grace_start(state);
 	queue_delayed_work(system_unbound_wq, &state->sweep, HZ);

@@ -65,6 +65,7 @@ struct nfsrv_state {
 
 	/* From start to stop. */
 	bool running;
+	struct timespec64 started;
 	char active_scope[__NEW_UTS_LEN + 1];
 	struct state_recovery *recovery;
 	struct delayed_work sweep;
