@@ -81,13 +81,17 @@ int nfs4_write(struct nfs4_compound *c)
 
 int nfs4_commit(struct nfs4_compound *c)
 {
-	const struct nfsrv_object *file = &c->here.object;
+	struct nfsrv_object *file = &c->here.object;
 	u64 verifier = 0, offset = xdr_get_u64(c->in);
 	u32 count = xdr_get_u32(c->in);
 	int err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
 
-	if (!err)
-		err = object_commit(file, offset, count, &verifier);
+	if (err)
+		return err;
+
+	state_begin_commit(c->client, file);
+	err = object_commit(file, offset, count, &verifier);
+	state_end_io(file);
 
 	xdr_put_u64(c->out, verifier);
 	return err;

@@ -298,6 +298,23 @@ int state_begin_io(struct state_client *client, const struct stateid *id, u32 ac
 	return err;
 }
 
+/* COMMIT has no stateid, but must use a file that was open when the data was written. */
+void state_begin_commit(struct state_client *client, struct nfsrv_object *object)
+{
+	struct state_file *file = file_state_find(object_inode(object));
+	struct state_object *held;
+
+	if (!file)
+		return;
+	mutex_lock(&file->lock);
+	held = file_state_held(&file->delegations, client, NFS4_SHARE_ACCESS_WRITE) ?:
+		       file_state_held(&file->opens, client, NFS4_SHARE_ACCESS_WRITE);
+	if (held)
+		object->opened = file_hold(opened_file(held));
+	mutex_unlock(&file->lock);
+	file_state_put(file);
+}
+
 void state_end_io(struct nfsrv_object *file)
 {
 	if (file->opened)

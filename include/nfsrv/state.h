@@ -395,6 +395,7 @@ void state_put(struct state_object *object);
 int state_free_stateid(struct state_client *client, const struct stateid *id);
 int state_begin_io(struct state_client *client, const struct stateid *id, u32 access,
 		   struct nfsrv_object *file);
+void state_begin_commit(struct state_client *client, struct nfsrv_object *file);
 void state_end_io(struct nfsrv_object *file);
 
 /* open.c */
