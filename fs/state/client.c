@@ -144,7 +144,8 @@ bool client_name_in_use(struct nfsrv_state *state, const u8 *name, u32 length)
 static bool same_principal(const struct state_client *client, const struct nfsrv_call *call)
 {
 	return client->principal.flavor == call->req->identity.flavor &&
-	       client->principal.uid == call->req->identity.uid;
+	       client->principal.uid == call->req->identity.uid &&
+	       (call->privileged_port || !client->principal.privileged_port);
 }
 
 /*
@@ -189,6 +190,7 @@ static struct state_client *client_alloc(struct nfsrv_call *call,
 	client->verifier = exchange->verifier;
 	client->principal.flavor = call->req->identity.flavor;
 	client->principal.uid = call->req->identity.uid;
+	client->principal.privileged_port = call->privileged_port;
 	client->minor_version = exchange->minor_version;
 	client->address = call->req->ends->peer;
 	client->last_status = -NFS4ERR_SEQ_MISORDERED;

@@ -100,9 +100,11 @@ struct nfsrv_state {
 	bool owes_grace_done;
 };
 
+/* Any user can claim any uid, but only root can use a privileged port. */
 struct state_principal {
 	u32 flavor;
 	u32 uid;
+	bool privileged_port;
 };
 
 struct state_channel {
