@@ -10,6 +10,7 @@
 #include <uapi/linux/nfsacl.h>
 
 #include <nfsrv/control.h>
+#include <nfsrv/heuristics.h>
 #include <nfsrv/protocols.h>
 #include <nfsrv/server.h>
 #include <nfsrv/state.h>
@@ -24,7 +25,7 @@ static const struct rpc_service services[RPC_SERVICES] = {
 		.versions[3] = &nfs3_version,
 		.versions[4] = &nfs4_version,
 		.enter = nfsrv_call_enter,
-		.leave = nfsrv_call_leave,
+		.leave = nfsrv_gather_leave,
 	},
 	[NFSRV_SERVICE_ACL] = {
 		.program = NFS_ACL_PROGRAM,
@@ -135,11 +136,13 @@ static const struct {
 } parts[] = {
 	{ rpc_module_init, rpc_module_exit },
 	{ nfsrv_file_cache_init, nfsrv_file_cache_exit },
+	{ nfsrv_heuristics_init, nfsrv_heuristics_exit },
 	{ start_exports, nfsrv_export_module_exit },
 	{ start_state, state_module_exit },
 	{ start_namespaces, stop_namespaces },
 	{ state_nfsdcld_init, state_nfsdcld_exit },
 	{ nfsrv_sysctl_register, nfsrv_sysctl_unregister },
+	{ nfsrv_counters_register, nfsrv_counters_unregister },
 	{ nfsrv_filesystem_register, nfsrv_filesystem_unregister },
 };
 

@@ -4,6 +4,7 @@
  * range, and may be changed under load. Documentation/knobs.md describes them.
  */
 #include <nfsrv/compat.h>
+#include <nfsrv/heuristics.h>
 #include <nfsrv/state.h>
 
 #include "internal.h"
@@ -54,11 +55,30 @@ static const char *const delegation_modes[] = {
 	NULL,
 };
 
+static const char *const heuristics[] = {
+	[NFSRV_READAHEAD_OFF] = "off",
+	[NFSRV_READAHEAD_ALWAYS] = "always",
+	[NFSRV_READAHEAD_STRICT] = "strict",
+	[NFSRV_READAHEAD_SLOWDOWN] = "slowdown",
+	[NFSRV_READAHEAD_CURSOR] = "cursor",
+	[NFSRV_READAHEAD_KERNEL] = "kernel",
+	NULL,
+};
+
 static struct ctl_table knobs[] = {
 	NUMBER("max_workers", rpc_max_workers, 1, 65536),
 	NUMBER("max_connections", rpc_max_connections, 1, 1 << 20),
 	NUMBER("max_memory_mib", rpc_max_memory_mib, 16, 1 << 20),
 	NUMBER("recall_wait_ms", nfsrv_recall_wait_ms, 0, 60000),
+	WORD("readahead", nfsrv_readahead_rules.heuristic, heuristics),
+	NUMBER("readahead_window_kib", nfsrv_readahead_rules.window_kib, 0, 4096),
+	NUMBER("readahead_max_count", nfsrv_readahead_rules.max_count, 2, NFSRV_SEQUENCE_COUNT_MAX),
+	NUMBER("readahead_gain", nfsrv_readahead_rules.gain, 1, 64),
+	NUMBER("readahead_max_kib", nfsrv_readahead_rules.max_kib, 4, 65536),
+	NUMBER("readahead_files", nfsrv_readahead_files, 1, 1 << 22),
+	NUMBER("readahead_cursors", nfsrv_readahead_cursors, 1, 1 << 18),
+	NUMBER("gather_wait_percent", nfsrv_gather_wait_percent, 0, 100),
+	NUMBER("gather_max_wait_us", nfsrv_gather_max_wait_us, 0, 100000),
 	WORD("delegations", state_delegation_mode, delegation_modes),
 	NUMBER("delegation_backoff_ms", state_delegation_backoff_ms, 0, 3600000),
 	NUMBER("max_session_slots", state_session_slots_max, 1, 4096),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 
 nfsrv-y += $(addprefix fs/vfs/, \
-	acl.o attributes.o commit.o create.o file_cache.o lockd.o lookup.o names.o object.o \
-	read.o readdir.o write.o)
+	acl.o attributes.o commit.o create.o file_cache.o gather.o heuristics.o lockd.o lookup.o \
+	names.o nfsheur.o object.o procrastinate.o read.o readahead.o readdir.o stream.o write.o)

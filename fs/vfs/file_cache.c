@@ -61,6 +61,7 @@ void node_put(struct nfsrv_node *node)
 		return;
 	rhashtable_remove_fast(&nodes, &node->hash, node_params);
 	spin_unlock(&cache_lock);
+	kfree(node->gather);
 	kfree_rcu(node, rcu);
 }
 
@@ -302,6 +303,8 @@ static void sweep(struct work_struct *work)
 void nfsrv_file_cache_purge(struct nfsrv_net *nn)
 {
 	scan(nn);
+	/* Read-ahead outlasts its call, and keeps the file open too. */
+	flush_workqueue(readahead_workqueue);
 }
 
 /* A local process, such as Samba, cannot get a lease on a file that we have open. */

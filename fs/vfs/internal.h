@@ -9,7 +9,11 @@
 #include <linux/rhashtable-types.h>
 
 #include <nfsrv/compat.h>
+#include <nfsrv/heuristics.h>
 #include <nfsrv/vfs.h>
+
+struct read_plan;
+struct read_range;
 
 /* What the server keeps for an inode that is in use. Its users keep @inode alive. */
 struct nfsrv_node {
@@ -20,6 +24,8 @@ struct nfsrv_node {
 	struct hlist_head files;
 	/* Held across a change to the data and the attributes taken around it. */
 	struct mutex change_lock;
+	/* Set once, by the first call that is gathered. */
+	struct nfsrv_gather *gather;
 	struct rcu_head rcu;
 };
 
@@ -45,6 +51,15 @@ struct nfsrv_file {
 	struct rcu_head rcu;
 };
 
+/* What one call needs to be stable. @end is the last byte. */
+struct nfsrv_flush {
+	struct nfsrv_file *file;
+	loff_t start;
+	loff_t end;
+	bool data_only;
+	errseq_t since;
+};
+
 /* attributes.c */
 int check_attributes(const struct iattr *attrs);
 int apply_attributes(const struct nfsrv_object *object, const struct iattr *attrs);
@@ -65,11 +80,28 @@ struct nfsrv_node *node_get(struct inode *inode);
 void node_put(struct nfsrv_node *node);
 struct nfsrv_file *file_get(const struct nfsrv_object *object, int may);
 
+/* gather.c */
+bool gather_join(const struct nfsrv_object *object, const struct nfsrv_flush *flush,
+		 const struct nfsrv_written *written);
+bool gather_collect(struct nfsrv_call *call, struct nfsrv_written *written, int *err);
+
+/* heuristics.c */
+extern struct workqueue_struct *readahead_workqueue, *gather_workqueue;
+DECLARE_PER_CPU(struct nfsrv_heuristic_counters, heuristic_counters);
+#define count_heuristic(counter, amount) this_cpu_add(heuristic_counters.counter, amount)
+
 /* lookup.c */
 int check_name(struct xdr_bytes name);
 struct dentry *lookup_locked(const struct nfsrv_object *dir, struct xdr_bytes name);
 int adopt_child(const struct nfsrv_object *dir, const struct nfsrv_grant *grant,
 		struct dentry *dentry, struct nfsrv_object *child);
+
+/* nfsheur.c */
+int nfsheur_init(void);
+void nfsheur_exit(void);
+void nfsheur_note(const struct inode *inode, const struct read_range *read,
+		  const struct nfsrv_readahead_rules *rules, struct read_plan *plan);
+void nfsheur_usage(struct nfsrv_heuristic_counters *sum);
 
 /* object.c */
 int object_admit(struct nfsrv_object *object);
@@ -77,6 +109,9 @@ int wait_for_thaw(const struct nfsrv_object *object);
 int begin_change(const struct nfsrv_object *object, int may);
 void end_change(const struct nfsrv_object *object);
 struct file *open_object(const struct nfsrv_object *object, int flags);
+
+/* readahead.c */
+void read_ahead(struct nfsrv_file *file, u64 offset, u32 count);
 
 static inline bool is_dot(struct xdr_bytes name)
 {

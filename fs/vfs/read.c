@@ -63,6 +63,8 @@ int object_read(const struct nfsrv_object *object, u64 offset, u32 count, struct
 		return PTR_ERR(file);
 	offset = min_t(u64, offset, OFFSET_MAX);
 	count = min_t(u64, count, OFFSET_MAX - offset);
+	if (count)
+		read_ahead(file, offset, count);
 	if (count && file->file->f_op->splice_read)
 		result = read_by_reference(file->file, offset, count, data);
 	else if (count)

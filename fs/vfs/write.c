@@ -30,43 +30,80 @@ static ssize_t write_data(const struct nfsrv_object *object, struct file *file, 
 	return written;
 }
 
-int object_write(const struct nfsrv_object *object, u64 offset, struct iov_iter *data,
-		 enum nfsrv_stability stability, struct nfsrv_written *result)
+static int flush_alone(const struct nfsrv_flush *flush)
 {
+	return vfs_fsync_range(flush->file->file, flush->start, flush->end, flush->data_only);
+}
+
+static int write_file(const struct nfsrv_object *object, struct nfsrv_file *file, u64 offset,
+		      struct iov_iter *data, enum nfsrv_stability stability,
+		      struct nfsrv_written *result)
+{
+	struct nfsrv_flush flush = { .file = file, .since = sample_writeback(file) };
 	struct nfsrv_net *nn = object->call->nn;
-	struct nfsrv_file *file;
+	bool stable = false, gathered = false;
 	ssize_t written;
-	errseq_t since;
-	int err;
 
-	if (offset > OFFSET_MAX - iov_iter_count(data))
-		return -EFBIG;
-	file = file_get(object, MAY_WRITE);
-	if (IS_ERR(file))
-		return PTR_ERR(file);
-	err = wait_for_thaw(object);
-	if (err)
-		goto out;
-
-	since = sample_writeback(file);
 	result->verifier = atomic64_read(&nn->write_verifier);
 	mutex_lock(&file->node->change_lock);
 	note_before(object, &result->change);
 	written = write_data(object, file->file, offset, data);
 	object_getattr(object, &result->change.after);
-	mutex_unlock(&file->node->change_lock);
-	if (written < 0) {
-		err = written;
-		goto out;
+	result->count = max_t(ssize_t, written, 0);
+	if (written > 0 && stability != NFSRV_UNSTABLE && is_sync(object)) {
+		stable = true;
+		flush.start = offset;
+		flush.end = offset + written - 1;
+		flush.data_only = stability == NFSRV_DATA_SYNC;
+		/* Under the lock, so that the last write of a batch has the latest attributes. */
+		gathered = gather_join(object, &flush, result);
 	}
+	mutex_unlock(&file->node->change_lock);
+	if (written < 0)
+		return written;
 
-	result->count = written;
 	this_cpu_add(nn->counters->bytes_written, written);
-	if (stability != NFSRV_UNSTABLE && is_sync(object) && written)
-		err = vfs_fsync_range(file->file, offset, offset + written - 1,
-				      stability == NFSRV_DATA_SYNC);
-	err = check_writeback(file, since, err);
-out:
+	if (gathered)
+		return -EJUKEBOX;
+	return check_writeback(file, flush.since, stable ? flush_alone(&flush) : 0);
+}
+
+int object_write(const struct nfsrv_object *object, u64 offset, struct iov_iter *data,
+		 enum nfsrv_stability stability, struct nfsrv_written *result)
+{
+	struct nfsrv_file *file;
+	int err;
+
+	if (gather_collect(object->call, result, &err))
+		return err;
+	if (offset > OFFSET_MAX - iov_iter_count(data))
+		return -EFBIG;
+	file = file_get(object, MAY_WRITE);
+	if (IS_ERR(file))
+		return PTR_ERR(file);
+	err = wait_for_thaw(object) ?: write_file(object, file, offset, data, stability, result);
+	file_put(file);
+	return err;
+}
+
+static int commit_file(const struct nfsrv_object *object, u64 offset, u32 count)
+{
+	struct nfsrv_file *file = file_get(object, MAY_WRITE);
+	struct nfsrv_flush flush = { .file = file, .start = min_t(u64, offset, OFFSET_MAX) };
+	int err;
+
+	if (IS_ERR(file))
+		return PTR_ERR(file);
+	flush.end = OFFSET_MAX;
+	if (count && count <= OFFSET_MAX - flush.start)
+		flush.end = flush.start + count - 1;
+	flush.since = sample_writeback(file);
+	if (!is_sync(object))
+		err = check_writeback(file, flush.since, 0);
+	else if (gather_join(object, &flush, NULL))
+		err = -EJUKEBOX;
+	else
+		err = check_writeback(file, flush.since, flush_alone(&flush));
 	file_put(file);
 	return err;
 }
@@ -74,19 +111,10 @@ out:
 /* A @count of 0 means to the end of the file. */
 int object_commit(const struct nfsrv_object *object, u64 offset, u32 count, u64 *verifier)
 {
-	struct nfsrv_file *file = file_get(object, MAY_WRITE);
-	loff_t start = min_t(u64, offset, OFFSET_MAX);
-	loff_t end = count && count <= OFFSET_MAX - start ? start + count - 1 : OFFSET_MAX;
-	errseq_t since;
-	int err = 0;
+	int err;
 
-	if (IS_ERR(file))
-		return PTR_ERR(file);
-	since = sample_writeback(file);
-	if (is_sync(object))
-		err = vfs_fsync_range(file->file, start, end, false);
-	err = check_writeback(file, since, err);
-	file_put(file);
+	if (!gather_collect(object->call, NULL, &err))
+		err = commit_file(object, offset, count);
 	*verifier = atomic64_read(&object->call->nn->write_verifier);
 	return err;
 }

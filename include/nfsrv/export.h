@@ -91,6 +91,8 @@ struct nfsrv_call {
 	/* NFSv4: the client, whose own delegations the call does not recall, and a parked call. */
 	const void *lease_holder;
 	struct nfs4_compound *compound;
+	/* The outcome of a WRITE or COMMIT that has parked for its flush. */
+	struct nfsrv_gathered *gathered;
 	bool privileged_port;
 	/* The NFS version, which limits handles and cookies. 0 for lockd. */
 	u8 version;

@@ -3,7 +3,8 @@
  * File operations, free of any wire format. They check access, run as the mapped
  * caller, make changes stable on sync exports, and return errno values. Any of
  * them may park the request and return -EJUKEBOX, but only before it has changed
- * anything.
+ * anything. The exceptions are object_write() and object_commit(), which park for
+ * their flush: called again for the same arguments, they only give the outcome.
  */
 #ifndef NFSRV_VFS_H
 #define NFSRV_VFS_H
@@ -180,6 +181,9 @@ bool file_cache_forget(struct inode *inode);
 int nfsrv_file_cache_init(void);
 void nfsrv_file_cache_exit(void);
 void nfsrv_file_cache_purge(struct nfsrv_net *nn);
+
+/* gather.c: the leave() of a service that writes, in place of nfsrv_call_leave(). */
+void nfsrv_gather_leave(struct rpc_request *req);
 
 /* lockd.c */
 void nfsrv_lockd_attach(void);
