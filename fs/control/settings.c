@@ -114,12 +114,19 @@ static int show_versions(struct nfsrv_net *nn, char *buffer)
 
 const struct control_file versions_file = { set_versions, show_versions };
 
+/* Either a socket's descriptor, or a transport and a port, as in "rdma 20049". */
 static int add_port(struct nfsrv_net *nn, char *line)
 {
+	u16 port;
 	int fd;
 
-	if (isalpha(*line))
-		return -EPROTONOSUPPORT;
+	if (isalpha(*line)) {
+		const char *name = strsep(&line, " ");
+
+		if (!line || kstrtou16(line, 10, &port) || !port)
+			return -EINVAL;
+		return rpc_server_listen(nn->rpc, name, port);
+	}
 	if (kstrtoint(line, 10, &fd) || fd < 0)
 		return -EINVAL;
 	return rpc_server_adopt_socket(nn->rpc, fd);

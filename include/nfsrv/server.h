@@ -87,6 +87,7 @@ struct rpc_server *rpc_server_create(struct net *net, const struct rpc_service *
 void rpc_server_destroy(struct rpc_server *server);
 
 int rpc_server_adopt_socket(struct rpc_server *server, int fd);
+int rpc_server_listen(struct rpc_server *server, const char *name, u16 port);
 int rpc_server_listen_default(struct rpc_server *server, u16 port);
 bool rpc_server_has_listeners(struct rpc_server *server);
 int rpc_server_print_listeners(struct rpc_server *server, char *buffer, size_t size);

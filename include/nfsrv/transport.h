@@ -14,11 +14,16 @@
 /* All operations run in process context, and none may wait for the peer. */
 struct rpc_transport_ops {
 	const char *name;
+	/* Pinned from when a transport is added until it is freed. */
+	struct module *owner;
 	/* For rpcbind; 0 if the transport is not registered there. */
 	u8 protocol;
 	bool datagram;
-	/* A retransmission may come from another port. */
-	bool port_varies;
+	/*
+	 * Clients do not choose their ports, which therefore tell neither of
+	 * privilege nor of a retransmission. Every peer counts as port 0.
+	 */
+	bool portless;
 	/* The most bulk data in one message, if that is below the server's limit. */
 	u32 payload_limit;
 	/*
@@ -31,10 +36,23 @@ struct rpc_transport_ops {
 	 * them. It may be called from many CPUs at once, and after close().
 	 */
 	void (*send)(struct rpc_transport *transport, struct list_head *requests);
+	/* Called as a request that has transport_data is freed, sent or not. */
+	void (*release)(struct rpc_request *req);
 	/* Ends all traffic, and frees the requests that the transport holds. */
 	void (*close)(struct rpc_transport *transport);
 	/* Frees the transport, once it is closed and the last reference is gone. */
 	void (*destroy)(struct rpc_transport *transport);
+};
+
+/* A module that offers the class NAME has the alias RPC_TRANSPORT_ALIAS "NAME". */
+#define RPC_TRANSPORT_ALIAS "nfsrv-transport-"
+
+struct rpc_transport_class {
+	const char *name;
+	struct module *owner;
+	/* Adds listeners for @port of every address, or none if it fails. */
+	int (*listen)(struct rpc_server *server, u16 port);
+	struct list_head link;
 };
 
 enum rpc_transport_flag {
@@ -82,6 +100,9 @@ struct rpc_transport {
 
 /* For work that a transport queues. It is bound to the CPU that queues it. */
 extern struct workqueue_struct *rpc_io_workqueue;
+
+void rpc_transport_class_register(struct rpc_transport_class *class);
+void rpc_transport_class_unregister(struct rpc_transport_class *class);
 
 void rpc_endpoints_finish(struct rpc_server *server, struct rpc_endpoints *ends);
 void rpc_transport_init(struct rpc_transport *transport, const struct rpc_transport_ops *ops,

@@ -8,6 +8,8 @@
 #define CREATE_TRACE_POINTS
 #include <nfsrv/trace.h>
 
+EXPORT_TRACEPOINT_SYMBOL_GPL(nfsrv_refusal);
+
 static void put_reply_header(struct rpc_request *req, enum rpc_reply_stat status)
 {
 	xdr_put_u32(&req->reply, req->xid);

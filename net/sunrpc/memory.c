@@ -56,6 +56,7 @@ u32 rpc_call_limit(const struct rpc_transport *transport)
 	/* An ACL or a COMPOUND may be long even where READ and WRITE are short. */
 	return max_t(u32, transport->server->payload_limit, SZ_32K) + RPC_OVERHEAD_MAX;
 }
+EXPORT_SYMBOL_GPL(rpc_call_limit);
 
 /* The bytes that a transport holds. A wake-up follows the next fall in them. */
 static int watch_memory(struct rpc_transport *transport)
@@ -92,6 +93,7 @@ bool rpc_transport_admit(struct rpc_transport *transport, u32 length)
 	spin_unlock(&server->lock);
 	return false;
 }
+EXPORT_SYMBOL_GPL(rpc_transport_admit);
 
 void rpc_wake_starved(struct rpc_server *server)
 {
@@ -122,6 +124,7 @@ void rpc_request_charge(struct rpc_request *req, u32 bytes)
 	atomic_add(bytes, &req->transport->memory);
 	percpu_counter_add_batch(&req->server->memory, bytes, COUNTER_BATCH);
 }
+EXPORT_SYMBOL_GPL(rpc_request_charge);
 
 void rpc_request_charge_reply(struct rpc_request *req)
 {
@@ -219,6 +222,7 @@ struct rpc_request *rpc_request_alloc(struct rpc_transport *transport, u32 lengt
 	}
 	return req;
 }
+EXPORT_SYMBOL_GPL(rpc_request_alloc);
 
 void rpc_request_received(struct rpc_request *req, u32 length)
 {
@@ -231,12 +235,15 @@ void rpc_request_received(struct rpc_request *req, u32 length)
 	}
 	xdr_reader_init(&req->args, req->call_buffer, length, pages);
 }
+EXPORT_SYMBOL_GPL(rpc_request_received);
 
 /* Needs process context. */
 void rpc_request_free(struct rpc_request *req)
 {
 	struct rpc_transport *transport = req->transport;
 
+	if (req->transport_data)
+		transport->ops->release(req);
 	xdr_reader_release(&req->args);
 	xdr_pages_release(&req->call_pages);
 	xdr_writer_release(&req->reply);
@@ -244,6 +251,7 @@ void rpc_request_free(struct rpc_request *req)
 	kmem_cache_free(request_cache, req);
 	rpc_transport_put(transport);
 }
+EXPORT_SYMBOL_GPL(rpc_request_free);
 
 void rpc_request_free_list(struct list_head *requests)
 {
@@ -253,6 +261,7 @@ void rpc_request_free_list(struct list_head *requests)
 		rpc_request_free(req);
 	INIT_LIST_HEAD(requests);
 }
+EXPORT_SYMBOL_GPL(rpc_request_free_list);
 
 static void construct_request(void *object)
 {

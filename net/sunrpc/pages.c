@@ -33,6 +33,7 @@ int xdr_pages_expect(struct xdr_pages *pages, u32 more)
 	pages->capacity = capacity;
 	return 0;
 }
+EXPORT_SYMBOL_GPL(xdr_pages_expect);
 
 /* A vector may span the pages of one folio, since one reference holds them all. */
 static bool continues(const struct bio_vec *last, struct page *page, u32 offset)
@@ -62,6 +63,7 @@ int xdr_pages_add(struct xdr_pages *pages, struct page *page, u32 offset, u32 le
 	pages->length += length;
 	return 0;
 }
+EXPORT_SYMBOL_GPL(xdr_pages_add);
 
 /* Appends a copy of @data, packed into @frag behind earlier copies. */
 int xdr_pages_add_copy(struct xdr_pages *pages, struct page_frag *frag, const void *data,
@@ -103,6 +105,7 @@ int xdr_pages_move(struct xdr_pages *to, struct xdr_pages *from)
 	from->length = 0;
 	return 0;
 }
+EXPORT_SYMBOL_GPL(xdr_pages_move);
 
 void xdr_pages_iter(const struct xdr_pages *pages, u32 offset, u32 length, struct iov_iter *iter)
 {
@@ -135,3 +138,4 @@ void xdr_pages_release(struct xdr_pages *pages)
 	free_vector(pages);
 	xdr_pages_init(pages);
 }
+EXPORT_SYMBOL_GPL(xdr_pages_release);

@@ -117,7 +117,7 @@ int rpc_reply_cache_begin(struct rpc_request *req)
 	new->key.host = req->ends->host;
 	new->key.procedure = req->procedure;
 	new->key.xid = req->xid;
-	new->key.port = req->transport->ops->port_varies ? 0 : req->ends->port;
+	new->key.port = req->ends->port;
 	new->digest = digest_call(req);
 	new->running_on = req->transport;
 	new->bucket = &cache->buckets[hash_32(req->xid ^ req->ends->host_hash, ilog2(cache->size))];

@@ -193,6 +193,7 @@ void rpc_submit(struct rpc_transport *transport, struct list_head *requests)
 		spin_unlock_irqrestore(&queue->lock, flags);
 	}
 }
+EXPORT_SYMBOL_GPL(rpc_submit);
 
 /* Requests that one task resumes in a row run in that order. */
 void rpc_requeue(struct rpc_request *req)

@@ -4,6 +4,7 @@
  * receive, is closed by its peer, a limit or a stop, and is freed by a worker
  * once the last reference has gone.
  */
+#include <linux/module.h>
 #include <net/ipv6.h>
 
 #include <nfsrv/callback.h>
@@ -47,6 +48,7 @@ void rpc_transport_wake(struct rpc_transport *transport)
 {
 	queue_work(rpc_io_workqueue, &transport->receive_work);
 }
+EXPORT_SYMBOL_GPL(rpc_transport_wake);
 
 static void receive(struct work_struct *work)
 {
@@ -66,6 +68,7 @@ void rpc_transport_close(struct rpc_transport *transport)
 	if (!test_and_set_bit(RPC_TRANSPORT_CLOSED, &transport->flags))
 		queue_work(teardown_workqueue, &transport->close_work);
 }
+EXPORT_SYMBOL_GPL(rpc_transport_close);
 
 static void close(struct work_struct *work)
 {
@@ -95,9 +98,11 @@ static void destroy(struct work_struct *work)
 {
 	struct rpc_transport *transport = container_of(work, typeof(*transport), destroy_work);
 	struct rpc_server *server = transport->server;
+	struct module *owner = transport->ops->owner;
 
 	cancel_work_sync(&transport->receive_work);
 	transport->ops->destroy(transport);
+	module_put(owner);
 
 	spin_lock(&server->lock);
 	server->transport_count--;
@@ -122,12 +127,14 @@ void rpc_transport_init(struct rpc_transport *transport, const struct rpc_transp
 	INIT_WORK(&transport->close_work, close);
 	INIT_WORK(&transport->destroy_work, destroy);
 }
+EXPORT_SYMBOL_GPL(rpc_transport_init);
 
 /* Only the server's owner adds listeners. */
 void rpc_transport_add_listener(struct rpc_transport *transport)
 {
 	struct rpc_server *server = transport->server;
 
+	__module_get(transport->ops->owner);
 	transport->listener = true;
 	spin_lock(&server->lock);
 	server->transport_count++;
@@ -136,6 +143,7 @@ void rpc_transport_add_listener(struct rpc_transport *transport)
 	spin_unlock(&server->lock);
 	rpc_transport_wake(transport);
 }
+EXPORT_SYMBOL_GPL(rpc_transport_add_listener);
 
 static bool is_less_useful(const struct rpc_transport *a, const struct rpc_transport *b)
 {
@@ -167,7 +175,10 @@ void rpc_transport_add_connection(struct rpc_transport *transport)
 {
 	struct rpc_server *server = transport->server;
 
+	__module_get(transport->ops->owner);
 	rpc_endpoints_finish(server, &transport->ends);
+	if (transport->ops->portless)
+		transport->ends.port = 0;
 	rpc_count(server, connections);
 	spin_lock(&server->lock);
 	if (server->connection_count >= READ_ONCE(rpc_max_connections))
@@ -182,6 +193,7 @@ void rpc_transport_add_connection(struct rpc_transport *transport)
 		rpc_transport_close(transport);
 	spin_unlock(&server->lock);
 }
+EXPORT_SYMBOL_GPL(rpc_transport_add_connection);
 
 static bool older_than(const unsigned long *stamp, unsigned long age)
 {

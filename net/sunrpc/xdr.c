@@ -4,6 +4,7 @@
  * and the pages of a call, and growing, patching and draining a reply.
  */
 #include <linux/errno.h>
+#include <linux/export.h>
 #include <linux/minmax.h>
 #include <linux/slab.h>
 
@@ -28,6 +29,7 @@ void xdr_reader_init(struct xdr_reader *in, const void *head, u32 head_length,
 	in->rest = NULL;
 	show_window(in, head, 0, head_length);
 }
+EXPORT_SYMBOL_GPL(xdr_reader_init);
 
 void xdr_reader_release(struct xdr_reader *in)
 {
@@ -43,6 +45,7 @@ void xdr_reader_fail(struct xdr_reader *in, int error)
 		in->error = error;
 	show_window(in, in->head, in->length, in->length);
 }
+EXPORT_SYMBOL_GPL(xdr_reader_fail);
 
 static void move_to(struct xdr_reader *in, u32 position)
 {
@@ -82,6 +85,7 @@ const void *xdr_take_slow(struct xdr_reader *in, u32 length)
 	show_window(in, item + length, position + length, in->length);
 	return item;
 }
+EXPORT_SYMBOL_GPL(xdr_take_slow);
 
 /* A variable-length opaque or string. After an error it is empty. */
 struct xdr_bytes xdr_get_bytes(struct xdr_reader *in, u32 max)
@@ -151,6 +155,7 @@ void xdr_writer_init(struct xdr_writer *out, void *buffer, u32 capacity, u32 lim
 	xdr_pages_init(&out->payload);
 	open_window(out);
 }
+EXPORT_SYMBOL_GPL(xdr_writer_init);
 
 void xdr_writer_release(struct xdr_writer *out)
 {
@@ -185,6 +190,7 @@ bool xdr_expect(struct xdr_writer *out, u32 length)
 	open_window(out);
 	return true;
 }
+EXPORT_SYMBOL_GPL(xdr_expect);
 
 static u32 buffer_offset(const struct xdr_writer *out, u32 position)
 {
@@ -269,6 +275,7 @@ void xdr_writer_read(const struct xdr_writer *out, u32 position, void *to)
 	}
 	memcpy(next, out->base + offset, out->next - out->base - offset);
 }
+EXPORT_SYMBOL_GPL(xdr_writer_read);
 
 /* Appends the message to @to: bulk data changes owner, the rest is copied into @frag. */
 int xdr_writer_drain(struct xdr_writer *out, struct xdr_pages *to, struct page_frag *frag)
@@ -290,3 +297,4 @@ int xdr_writer_drain(struct xdr_writer *out, struct xdr_pages *to, struct page_f
 	}
 	return xdr_pages_add_copy(to, frag, next, out->next - next);
 }
+EXPORT_SYMBOL_GPL(xdr_writer_drain);
