@@ -9,11 +9,17 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "options.h"
+#include "state.h"
 
 #define FILL_SIZE (32 * 1024)
 
 static struct handle handles[CALLS_IN_FLIGHT_MAX];
+
+static void print_time(uint64_t nanoseconds, uint64_t calls)
+{
+	printf(" ns=%" PRIu64 " ns_per_call=%" PRIu64 "\n", nanoseconds,
+	       calls ? nanoseconds / calls : 0);
+}
 
 static bool measure(struct client *client, const struct options *options)
 {
@@ -22,9 +28,29 @@ static bool measure(struct client *client, const struct options *options)
 
 	if (!workload_run(client, workload, handles, options->file_count, &nanoseconds))
 		return false;
-	printf("calls=%" PRIu64 " bytes=%" PRIu64 " ns=%" PRIu64 " ns_per_call=%" PRIu64 "\n",
-	       calls, workload->operation == GETATTR ? 0 : calls * workload->pattern.size,
-	       nanoseconds, calls ? nanoseconds / calls : 0);
+	printf("calls=%" PRIu64 " bytes=%" PRIu64, calls,
+	       workload->operation == GETATTR ? 0 : calls * workload->pattern.size);
+	print_time(nanoseconds, calls);
+	return true;
+}
+
+static bool measure_opens(struct client *client, const struct options *options,
+			  const struct handle *dir)
+{
+	uint64_t nanoseconds;
+
+	if (!state_hold_opens(client, options, dir, &nanoseconds))
+		return false;
+	printf("opens=%" PRIu32 " calls=%" PRIu64, options->file_count, options->workload.calls);
+	print_time(nanoseconds, options->workload.calls);
+	return true;
+}
+
+static bool hold_clients(struct client *client, const struct options *options)
+{
+	if (!state_hold_clients(client, options))
+		return false;
+	printf("clients=%" PRIu32 " slots=%" PRIu32 "\n", options->client_count, options->slots);
 	return true;
 }
 
@@ -119,9 +145,12 @@ int main(int argc, char **argv)
 	sigaction(SIGINT, &stop, NULL);
 	sigaction(SIGTERM, &stop, NULL);
 
-	good = client.protocol->attach(&client, options.host, options.path,
-				       options.file_count * options.workload.depth, &dir);
-	if (good && options.names)
+	good = client.protocol->attach(&client, options.host, options.path, options.slots, &dir);
+	if (good && options.task == HOLD_OPENS)
+		good = measure_opens(&client, &options, &dir);
+	else if (good && options.task == HOLD_CLIENTS)
+		good = hold_clients(&client, &options);
+	else if (good && options.names)
 		good = measure_given_files(&client, &options, &dir);
 	else if (good)
 		good = measure_own_files(&client, &options, &dir);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * NFS version 4.1 (RFC 8881): one session without a back channel, with a slot
- * for each call in flight. READ and WRITE use the anonymous stateid.
+ * for each call in flight. All opens have one owner and want no delegation.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,14 +10,19 @@
 
 #define NFSPROC4_COMPOUND 1
 #define SESSIONID_SIZE 16
-#define STATEID_SIZE 16
 #define NF4DIR 2
+#define OPEN4_SHARE_ACCESS_READ 0x1
 #define OPEN4_SHARE_ACCESS_BOTH 0x3
 #define OPEN4_SHARE_ACCESS_WANT_NO_DELEG 0x400
+#define OPEN4_NOCREATE 0
 #define OPEN4_CREATE 1
 #define GUARDED4 1
 #define CLAIM_NULL 0
 #define SP4_NONE 0
+#define OPEN_DELEGATE_NONE 0
+#define OPEN_DELEGATE_NONE_EXT 3
+#define WND4_CONTENTION 1
+#define WND4_RESOURCE 2
 
 enum {
 	OP_CLOSE = 4,
@@ -231,11 +236,14 @@ static bool nfs41_lookup(struct client *client, const struct handle *dir, const 
 static bool nfs41_attach(struct client *client, const char *host, const char *path, uint32_t depth,
 			 struct handle *dir)
 {
-	static struct session session;
 	uint32_t sequence;
 
 	(void)host;
-	client->state = &session;
+	client->state = calloc(1, sizeof(struct session));
+	if (!client->state) {
+		warnx("out of memory");
+		return false;
+	}
 	return exchange_id(client, &sequence) && create_session(client, sequence, depth) &&
 	       get_root(client, dir) && follow_path(client, path, dir);
 }
@@ -244,6 +252,8 @@ static void nfs41_detach(struct client *client)
 {
 	const struct session *session = client->state;
 
+	if (!session)
+		return;
 	if (session->has_session) {
 		put_fixed(begin_compound(client, 0, 1, OP_DESTROY_SESSION), session->id,
 			  SESSIONID_SIZE);
@@ -253,6 +263,8 @@ static void nfs41_detach(struct client *client)
 		put64(begin_compound(client, 0, 1, OP_DESTROY_CLIENTID), session->clientid);
 		succeeded(call_wait(client->conn), "DESTROY_CLIENTID");
 	}
+	free(client->state);
+	client->state = NULL;
 }
 
 static void put_mode(struct wire *call, uint32_t mode)
@@ -264,17 +276,28 @@ static void put_mode(struct wire *call, uint32_t mode)
 	put32(call, mode);
 }
 
-static void put_open_and_close(struct wire *call, uint64_t clientid, const char *name)
+static void put_share_and_owner(struct wire *call, uint32_t access, uint64_t clientid)
 {
-	/* RFC 8881, 16.2.3.1.2: this stateid stands for the one that OPEN returned. */
-	static const char current_stateid[STATEID_SIZE] = { [3] = 1 };
-
-	put32(call, OP_OPEN);
 	put32(call, 0); /* seqid */
-	put32(call, OPEN4_SHARE_ACCESS_BOTH | OPEN4_SHARE_ACCESS_WANT_NO_DELEG);
+	put32(call, access | OPEN4_SHARE_ACCESS_WANT_NO_DELEG);
 	put32(call, 0); /* deny nothing */
 	put64(call, clientid);
 	put_string(call, "load");
+}
+
+static void put_close(struct wire *call, const struct stateid *stateid)
+{
+	put32(call, 0); /* seqid */
+	put_fixed(call, stateid, STATEID_SIZE);
+}
+
+static void put_open_and_close(struct wire *call, uint64_t clientid, const char *name)
+{
+	/* RFC 8881, 16.2.3.1.2: this stateid stands for the one that OPEN returned. */
+	static const struct stateid current = { .bytes[3] = 1 };
+
+	put32(call, OP_OPEN);
+	put_share_and_owner(call, OPEN4_SHARE_ACCESS_BOTH, clientid);
 	put32(call, OPEN4_CREATE);
 	put32(call, GUARDED4);
 	put_mode(call, 0600);
@@ -282,8 +305,7 @@ static void put_open_and_close(struct wire *call, uint64_t clientid, const char 
 	put_string(call, name);
 
 	put32(call, OP_CLOSE);
-	put32(call, 0); /* seqid */
-	put_fixed(call, current_stateid, STATEID_SIZE);
+	put_close(call, &current);
 }
 
 static bool nfs41_make(struct client *client, const struct handle *dir, const char *name,
@@ -315,15 +337,16 @@ static bool nfs41_remove(struct client *client, const struct handle *dir, const 
 }
 
 static const uint32_t opcodes[OPERATIONS] = {
-	[GETATTR] = OP_GETATTR,
-	[READ] = OP_READ,
-	[WRITE] = OP_WRITE,
+	[GETATTR] = OP_GETATTR, [READ] = OP_READ,   [WRITE] = OP_WRITE,
+	[OPEN] = OP_OPEN,	[CLOSE] = OP_CLOSE,
 };
 
 static void nfs41_encode(struct client *client, const struct request *request)
 {
-	static const char anonymous_stateid[STATEID_SIZE];
-	struct wire *call = begin_on_file(client, request->tag, request->file, 1);
+	static const struct stateid anonymous;
+	const struct session *session = client->state;
+	struct wire *call = begin_on_file(client, request->tag, request->file,
+					  request->operation == OPEN ? 2 : 1);
 
 	put32(call, opcodes[request->operation]);
 	if (request->operation == GETATTR) {
@@ -332,8 +355,16 @@ static void nfs41_encode(struct client *client, const struct request *request)
 		IXDR_PUT_U_INT32(words, 2);
 		IXDR_PUT_U_INT32(words, ATTRS_WORD0);
 		IXDR_PUT_U_INT32(words, ATTRS_WORD1);
+	} else if (request->operation == OPEN) {
+		put_share_and_owner(call, OPEN4_SHARE_ACCESS_READ, session->clientid);
+		put32(call, OPEN4_NOCREATE);
+		put32(call, CLAIM_NULL);
+		put_string(call, request->name);
+		put32(call, OP_GETFH);
+	} else if (request->operation == CLOSE) {
+		put_close(call, request->stateid);
 	} else {
-		put_fixed(call, anonymous_stateid, STATEID_SIZE);
+		put_fixed(call, request->stateid ?: &anonymous, STATEID_SIZE);
 		put64(call, request->offset);
 		if (request->operation == WRITE)
 			put32(call, request->stability);
@@ -360,6 +391,28 @@ static void get_attributes(struct wire *reply, struct result *result)
 	result->fileid = word64(words + 9);
 }
 
+/* The results of OPEN and GETFH (RFC 8881, 18.16.2). A delegation counts as malformed. */
+static void get_opened(struct wire *reply, struct result *result)
+{
+	uint32_t delegation;
+
+	/* The stateid, then the directory's change_info4 and the flags. */
+	memcpy(&result->stateid, wire_words(reply, 10), STATEID_SIZE);
+	for (uint32_t mask_words = get32(reply); mask_words && !reply->failed; mask_words--)
+		get32(reply);
+	delegation = get32(reply);
+	if (delegation == OPEN_DELEGATE_NONE_EXT) {
+		uint32_t why = get32(reply);
+
+		if (why == WND4_CONTENTION || why == WND4_RESOURCE)
+			get32(reply);
+	} else if (delegation != OPEN_DELEGATE_NONE) {
+		reply->failed = true;
+	}
+	expect_result(reply, OP_GETFH);
+	get_handle(reply, &result->handle);
+}
+
 static bool nfs41_decode(struct client *client, const struct request *request, struct wire *reply,
 			 struct result *result)
 {
@@ -373,7 +426,9 @@ static bool nfs41_decode(struct client *client, const struct request *request, s
 	} else if (request->operation == READ) {
 		get32(reply); /* eof */
 		result->data = get_opaque(reply, &result->count);
-	} else {
+	} else if (request->operation == OPEN) {
+		get_opened(reply, result);
+	} else if (request->operation == WRITE) {
 		result->count = get32(reply);
 		result->stability = get32(reply);
 		result->verifier = get64(reply);

@@ -13,14 +13,21 @@
 #include "stamp.h"
 
 #define EXIT_USAGE 2
+#define HELD_MAX (16 << 20)
 #define LARGE (1ull << 40)
 
 static const char usage[] =
 	"usage: nfsrv-load [OPTION...] getattr|read|write SERVER:/DIRECTORY [FILE...]\n"
+	"       nfsrv-load [OPTION...] opens|clients SERVER:/DIRECTORY\n"
 	"\n"
 	"Repeats one NFS call over TCP, checks every reply, and prints the time taken.\n"
 	"It works on the FILEs below DIRECTORY, which \"write\" overwrites. Without any\n"
 	"it makes its own, in a new directory that it removes afterwards.\n"
+	"\n"
+	"\"opens\" holds the existing files 0, 1, ... of DIRECTORY open, and times READ,\n"
+	"CLOSE and OPEN on them at random; --depth and --calls are for all together.\n"
+	"\"clients\" makes idle clients, each with a session of --depth slots.\n"
+	"Both use NFSv4.1.\n"
 	"\n"
 	"  --nfs 3|4.1        protocol version (3)\n"
 	"  --port PORT        the server's NFS port (2049)\n"
@@ -33,9 +40,12 @@ static const char usage[] =
 	"  --strides N        take turns among N equal parts of the file (1)\n"
 	"  --gap BYTES        skip this much after each request (0)\n"
 	"  --reorder PERCENT  of requests are overtaken by the next, up to 50 (0)\n"
-	"  --files N          files to make (1)\n"
+	"  --files N          files to make, or to hold open (1)\n"
 	"  --file-size BYTES  of each (8M)\n"
 	"  --any-data         the FILEs were not written by nfsrv-load: check only counts\n"
+	"  --clients N        idle clients to make (1)\n"
+	"  --probe COMMAND    run it before the opens or clients are made, and again while\n"
+	"                     they are held; it must end within the server's lease time\n"
 	"\n"
 	"Numbers may end in K, M or G.\n";
 
@@ -54,6 +64,8 @@ static const struct option long_options[] = {
 	{ "files", required_argument, NULL, 'f' },
 	{ "file-size", required_argument, NULL, 'F' },
 	{ "any-data", no_argument, NULL, 'a' },
+	{ "clients", required_argument, NULL, 'C' },
+	{ "probe", required_argument, NULL, 'P' },
 	{ "help", no_argument, NULL, 'h' },
 	{},
 };
@@ -104,7 +116,7 @@ static enum order find_order(const char *name)
 
 static enum operation find_operation(const char *name)
 {
-	for (int i = 0; i < OPERATIONS; i++)
+	for (int i = 0; i <= WRITE; i++)
 		if (!strcasecmp(name, operation_name(i)))
 			return i;
 	errx(EXIT_USAGE, "unknown operation \"%s\"", name);
@@ -150,13 +162,19 @@ static void parse_option(struct options *options, int key, const char *name)
 		workload->pattern.reorder = number(name, 0, 50);
 		break;
 	case 'f':
-		options->file_count = number(name, 1, CALLS_IN_FLIGHT_MAX);
+		options->file_count = number(name, 1, HELD_MAX);
 		break;
 	case 'F':
 		options->file_size = byte_count(name, 0, LARGE);
 		break;
 	case 'a':
 		workload->check_data = false;
+		break;
+	case 'C':
+		options->client_count = number(name, 1, HELD_MAX);
+		break;
+	case 'P':
+		options->probe = optarg;
 		break;
 	case 'h':
 		fputs(usage, stdout);
@@ -182,6 +200,39 @@ static void parse_server(struct options *options, char *text)
 	options->path = colon + 1;
 }
 
+static void parse_task(struct options *options, const char *name)
+{
+	if (!strcasecmp(name, "opens"))
+		options->task = HOLD_OPENS;
+	else if (!strcasecmp(name, "clients"))
+		options->task = HOLD_CLIENTS;
+	else
+		options->workload.operation = find_operation(name);
+}
+
+static void settle_calls(struct options *options)
+{
+	if (!options->protocol)
+		options->protocol = &nfs3_protocol;
+	if (options->probe)
+		errx(EXIT_USAGE, "--probe is for \"opens\" and \"clients\"");
+	if ((uint64_t)options->file_count * options->workload.depth > CALLS_IN_FLIGHT_MAX)
+		errx(EXIT_USAGE, "more than %d calls in flight", CALLS_IN_FLIGHT_MAX);
+	options->slots = options->file_count * options->workload.depth;
+}
+
+static void settle_holding(struct options *options)
+{
+	if (options->protocol == &nfs3_protocol || options->names)
+		errx(EXIT_USAGE, "\"opens\" and \"clients\" use NFSv4.1 and take no FILE");
+	if (options->task == HOLD_OPENS && options->file_count < options->workload.depth)
+		errx(EXIT_USAGE, "\"opens\" needs at least as many --files as --depth");
+	options->protocol = &nfs41_protocol;
+	options->slots = options->workload.depth;
+	if (!options->client_count)
+		options->client_count = 1;
+}
+
 void options_parse(struct options *options, int argc, char **argv)
 {
 	struct workload *workload = &options->workload;
@@ -189,7 +240,6 @@ void options_parse(struct options *options, int argc, char **argv)
 
 	*options = (struct options){
 		.port = "2049",
-		.protocol = &nfs3_protocol,
 		.file_count = 1,
 		.file_size = 8 << 20,
 	};
@@ -205,15 +255,19 @@ void options_parse(struct options *options, int argc, char **argv)
 		fputs(usage, stderr);
 		exit(EXIT_USAGE);
 	}
-	workload->operation = find_operation(argv[optind++]);
+	parse_task(options, argv[optind++]);
 	parse_server(options, argv[optind++]);
 	if (optind < argc) {
 		options->names = argv + optind;
 		options->file_count = argc - optind;
 	}
 
-	if (options->file_count * workload->depth > CALLS_IN_FLIGHT_MAX)
-		errx(EXIT_USAGE, "more than %d calls in flight", CALLS_IN_FLIGHT_MAX);
+	if (options->task != HOLD_CLIENTS && options->client_count)
+		errx(EXIT_USAGE, "--clients is for \"clients\"");
+	if (options->task == REPEAT_CALL)
+		settle_calls(options);
+	else
+		settle_holding(options);
 	if (workload->pattern.order == APPEND &&
 	    (workload->operation != WRITE || workload->pattern.strides > 1))
 		errx(EXIT_USAGE, "--order append is for \"write\" without --strides");

@@ -11,16 +11,23 @@
 #include "connection.h"
 
 #define HANDLE_MAX 128
+#define STATEID_SIZE 16
 
 struct handle {
 	uint32_t length;
 	char bytes[HANDLE_MAX];
 };
 
+struct stateid {
+	char bytes[STATEID_SIZE];
+};
+
 enum operation {
 	GETATTR,
 	READ,
 	WRITE,
+	OPEN, /* NFSv4.1 only, like CLOSE */
+	CLOSE,
 	OPERATIONS
 };
 
@@ -33,7 +40,9 @@ enum stability {
 struct request {
 	uint32_t tag; /* also the NFSv4.1 slot */
 	enum operation operation;
-	const struct handle *file;
+	const struct handle *file; /* for OPEN, the directory */
+	const char *name; /* to open for reading */
+	const struct stateid *stateid; /* NULL for the anonymous one */
 	uint64_t offset;
 	uint32_t count;
 	enum stability stability;
@@ -46,6 +55,8 @@ struct result {
 	const void *data; /* READ; lasts as long as the reply */
 	uint32_t stability; /* WRITE */
 	uint64_t verifier; /* WRITE */
+	struct handle handle; /* OPEN */
+	struct stateid stateid; /* OPEN */
 };
 
 struct client {
@@ -79,7 +90,8 @@ extern const struct protocol nfs3_protocol, nfs41_protocol;
 
 static inline const char *operation_name(enum operation operation)
 {
-	static const char *const names[OPERATIONS] = { "GETATTR", "READ", "WRITE" };
+	static const char *const names[OPERATIONS] = { "GETATTR", "READ", "WRITE", "OPEN",
+						       "CLOSE" };
 
 	return names[operation];
 }

@@ -34,6 +34,14 @@ struct run {
 
 volatile sig_atomic_t workload_interrupted;
 
+bool workload_goes_on(void)
+{
+	if (!workload_interrupted)
+		return true;
+	warnx("interrupted");
+	return false;
+}
+
 static bool wrong(const struct request *request, const char *what)
 {
 	warnx("%s at offset %" PRIu64 ": %s", operation_name(request->operation), request->offset,
@@ -41,8 +49,8 @@ static bool wrong(const struct request *request, const char *what)
 	return false;
 }
 
-static bool check_read(const struct request *request, const struct result *result, bool stamped,
-		       uint64_t writer)
+bool workload_check_read(const struct request *request, const struct result *result, bool stamped,
+			 uint64_t writer)
 {
 	if (result->count != request->count)
 		return wrong(request, "wrong count; is --size above the server's limit?");
@@ -73,7 +81,8 @@ static bool check_reply(struct run *run, const struct slot *slot, struct wire *r
 	if (!run->client->protocol->decode(run->client, request, reply, &result))
 		return false;
 	if (request->operation == READ)
-		return check_read(request, &result, run->workload->check_data, STAMP_ANY_WRITER);
+		return workload_check_read(request, &result, run->workload->check_data,
+					   STAMP_ANY_WRITER);
 	if (request->operation == WRITE)
 		return check_write(run, request, &result);
 	return (result.size == before->size && result.fileid == before->fileid) ||
@@ -115,9 +124,7 @@ static bool make_calls(struct run *run, uint64_t calls)
 		if (!good || !issue(run, &run->slots[tag]))
 			in_flight--;
 	}
-	if (workload_interrupted)
-		warnx("interrupted");
-	return good && !workload_interrupted;
+	return workload_goes_on() && good;
 }
 
 static bool call_alone(struct client *client, const struct request *request, struct result *result)
@@ -141,7 +148,7 @@ static bool read_back(struct run *run)
 			break;
 		request.operation = READ;
 		if (!call_alone(run->client, &request, &result) ||
-		    !check_read(&request, &result, true, run->writer))
+		    !workload_check_read(&request, &result, true, run->writer))
 			return false;
 	}
 	return true;
@@ -188,7 +195,7 @@ static bool prepare(struct run *run, const struct handle *handles)
 	return true;
 }
 
-static uint64_t now(void)
+uint64_t workload_clock(void)
 {
 	struct timespec time;
 
@@ -207,10 +214,10 @@ bool workload_run(struct client *client, const struct workload *workload,
 		.writer = (uint64_t)arc4random() << 1 | 1,
 	};
 	bool good = prepare(&run, handles) && make_calls(&run, workload->warm_up);
-	uint64_t start = now();
+	uint64_t start = workload_clock();
 
 	good = good && make_calls(&run, workload->calls);
-	*nanoseconds = now() - start;
+	*nanoseconds = workload_clock() - start;
 	good = good && (workload->operation != WRITE || read_back(&run));
 	free(run.files);
 	free(run.slots);
