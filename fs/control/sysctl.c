@@ -23,10 +23,6 @@
 		.extra1 = (void *)(words),                                                        \
 	}
 
-#define LIMITS(name, resource)                                         \
-	NUMBER("max_" name, state_total_limits[resource], 1, INT_MAX), \
-		NUMBER("max_" name "_per_client", state_client_limits[resource], 1, INT_MAX)
-
 static int handle_word(nfsrv_ctl_table *table, int write, void *buffer, size_t *length,
 		       loff_t *position)
 {
@@ -84,11 +80,16 @@ static struct ctl_table knobs[] = {
 	NUMBER("max_session_slots", state_session_slots_max, 1, 4096),
 	NUMBER("max_clients", state_total_limits[STATE_CLIENTS], 1, INT_MAX),
 	NUMBER("max_slots", state_total_limits[STATE_SLOTS], 1, INT_MAX),
-	LIMITS("sessions", STATE_SESSIONS),
-	LIMITS("owners", STATE_OWNERS),
-	LIMITS("opens", STATE_OPENS),
-	LIMITS("locks", STATE_LOCKS),
-	LIMITS("delegations", STATE_DELEGATIONS),
+	NUMBER("max_sessions", state_total_limits[STATE_SESSIONS], 1, INT_MAX),
+	NUMBER("max_sessions_per_client", state_client_limits[STATE_SESSIONS], 1, INT_MAX),
+	NUMBER("max_owners", state_total_limits[STATE_OWNERS], 1, INT_MAX),
+	NUMBER("max_owners_per_client", state_client_limits[STATE_OWNERS], 1, INT_MAX),
+	NUMBER("max_opens", state_total_limits[STATE_OPENS], 1, INT_MAX),
+	NUMBER("max_opens_per_client", state_client_limits[STATE_OPENS], 1, INT_MAX),
+	NUMBER("max_locks", state_total_limits[STATE_LOCKS], 1, INT_MAX),
+	NUMBER("max_locks_per_client", state_client_limits[STATE_LOCKS], 1, INT_MAX),
+	NUMBER("max_delegations", state_total_limits[STATE_DELEGATIONS], 1, INT_MAX),
+	NUMBER("max_delegations_per_client", state_client_limits[STATE_DELEGATIONS], 1, INT_MAX),
 	{},
 };
 

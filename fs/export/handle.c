@@ -216,7 +216,7 @@ static struct dentry *find_file(struct nfsrv_call *call, const struct nfsrv_hand
 	dentry = nfsrv_decode_fh(export->path.mnt, (struct fid *)&handle->words[skip],
 				 (handle->length - HEADER_SIZE) / 4 - skip, handle->fileid_type,
 				 is_acceptable, (void *)export);
-	if (likely(!IS_ERR_OR_NULL(dentry)) || dentry == ERR_PTR(-ENOMEM))
+	if (!IS_ERR_OR_NULL(dentry) || dentry == ERR_PTR(-ENOMEM))
 		return dentry;
 	if (dentry == ERR_PTR(-EACCES))
 		return ERR_PTR(nfsrv_refuse(call, -ESTALE, "file is outside the export"));

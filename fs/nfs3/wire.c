@@ -167,16 +167,18 @@ static struct wire_time wire_time(struct timespec64 time)
 }
 
 /* fattr3 */
+struct wire_attrs {
+	__be32 type, mode, links, uid, gid;
+	__be64 size, used;
+	__be32 major, minor;
+	__be64 fsid, fileid;
+	struct wire_time atime, mtime, ctime;
+} __packed;
+
 void nfs3_put_attrs(struct xdr_writer *out, const struct nfsrv_object *object,
 		    const struct kstat *stat)
 {
-	struct {
-		__be32 type, mode, links, uid, gid;
-		__be64 size, used;
-		__be32 major, minor;
-		__be64 fsid, fileid;
-		struct wire_time atime, mtime, ctime;
-	} __packed *wire = xdr_claim(out, sizeof(*wire));
+	struct wire_attrs *wire = xdr_claim(out, sizeof(*wire));
 
 	BUILD_BUG_ON(sizeof(*wire) != NFS3_ATTRS_SIZE);
 	if (!wire)

@@ -83,7 +83,7 @@ static void drop_privileges(const struct inode *inode, struct iattr *attrs)
 {
 	attrs->ia_valid |= ATTR_KILL_PRIV;
 	if (attrs->ia_valid & ATTR_MODE) {
-		attrs->ia_mode &= ~(attrs->ia_mode & S_IXGRP ? S_ISUID | S_ISGID : S_ISUID);
+		attrs->ia_mode &= ~(attrs->ia_mode & 0010 ? S_ISUID | S_ISGID : S_ISUID);
 		return;
 	}
 	attrs->ia_valid |= ATTR_KILL_SUID | setattr_should_drop_sgid(NFSRV_IDMAP, inode);

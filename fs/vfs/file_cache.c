@@ -139,13 +139,13 @@ static struct nfsrv_file *find_file(const struct nfsrv_object *object, fmode_t m
 /* Returns @new, or the file that another call has cached meanwhile. */
 static struct nfsrv_file *insert(struct nfsrv_file *new, const struct nfsrv_object *object)
 {
+	bool to_commit = new->mode == FMODE_WRITE && !(object->grant->flags & NFSEXP_ASYNC);
 	struct nfsrv_file *old;
 	LIST_HEAD(closing);
 
 	spin_lock(&cache_lock);
 	old = find_in_node(new->node, object, new->mode);
-	new->awaits_commit = !old &&new->mode &FMODE_WRITE &&
-			     !(object->grant->flags & NFSEXP_ASYNC);
+	new->awaits_commit = to_commit && !old;
 	/* The exports change before the purge takes this lock, so no file slips past both. */
 	if (!old && !nfsrv_call_outdated(object->call)) {
 		refcount_inc(&new->references);
@@ -225,7 +225,7 @@ struct nfsrv_file *file_get(const struct nfsrv_object *object, int may)
 		file = object_open(object, may);
 		return IS_ERR(file) ? file : insert(file, object);
 	}
-	if (READ_ONCE(file->last_used) != jiffies)
+	if (time_after(jiffies, READ_ONCE(file->last_used)))
 		WRITE_ONCE(file->last_used, jiffies);
 	return file;
 }

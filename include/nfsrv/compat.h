@@ -83,7 +83,7 @@ static inline int nfsrv_send_pages(struct socket *socket, struct iov_iter *iter)
 #if NFSRV_SINCE(6, 6)
 #define nfsrv_register_sysctl(path, table, count) register_sysctl_sz(path, table, count)
 #else
-#define nfsrv_register_sysctl(path, table, count) register_sysctl(path, table)
+#define nfsrv_register_sysctl(path, table, count) ((void)(count), register_sysctl(path, table))
 #endif
 
 static inline void nfsrv_inode_init_times(struct inode *inode)
@@ -182,7 +182,7 @@ static inline ssize_t nfsrv_iter_write(struct file *file, struct iov_iter *iter,
 #define nfsrv_svc_set_programs(serv, programs, count) \
 	((serv)->sv_programs = (programs), (serv)->sv_nprogs = (count))
 #else
-#define nfsrv_skb_readable(skb) true
+#define nfsrv_skb_readable(skb) ((void)(skb), true)
 #define nfsrv_svc_set_programs(serv, programs, count)                     \
 	({                                                                \
 		int next;                                                 \

@@ -30,6 +30,8 @@ struct rpc_request;
 struct rpc_server;
 struct rpc_transport;
 
+typedef int rpc_handler(struct rpc_request *req);
+
 struct rpc_procedure {
 	const char *name;
 	/*
@@ -37,7 +39,7 @@ struct rpc_procedure {
 	 * the arguments failed to decode, or -ECANCELED to send nothing; any
 	 * other error is answered with SYSTEM_ERR.
 	 */
-	int (*run)(struct rpc_request *req);
+	rpc_handler *run;
 	/*
 	 * For a procedure that is not idempotent, its longest result: that much
 	 * is kept to answer a retransmission. Otherwise 0.
@@ -131,7 +133,7 @@ struct rpc_request {
 	atomic_t wake_state;
 	unsigned long first_wait;
 	/* If set, the next run calls this and leaves both cursors where they are. */
-	int (*resume)(struct rpc_request *req);
+	rpc_handler *resume;
 	struct rpc_cached_reply *cached;
 	void *transport_data;
 

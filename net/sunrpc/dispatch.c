@@ -153,7 +153,7 @@ static bool read_header(struct rpc_request *req)
 
 static int run_procedure(struct rpc_request *req)
 {
-	int (*resume)(struct rpc_request * req) = req->resume;
+	rpc_handler *resume = req->resume;
 	int err;
 
 	req->resume = NULL;

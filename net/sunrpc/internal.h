@@ -10,7 +10,7 @@
 
 #define RPC_PROTOCOL_VERSION 2
 
-#define rpc_count(server, counter) this_cpu_inc((server)->counters->counter)
+#define rpc_count(server, counter) this_cpu_inc((server)->counters[0].counter)
 
 enum rpc_outcome {
 	RPC_SEND,
