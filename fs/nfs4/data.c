@@ -26,6 +26,9 @@ int nfs4_read(struct nfs4_compound *c)
 	xdr_pages_init(&data);
 	err = object_read(file, offset, count, &data, &eof);
 	state_end_io(file);
+	/* A later operation must not change what this one has read. */
+	if (!err && c->index + 1 < c->count)
+		err = xdr_pages_unshare(&data, &current->task_frag);
 
 	if (!err) {
 		xdr_put_bool(c->out, eof);

@@ -3,6 +3,7 @@
  * Byte strings made of page references, which carry bulk data between the
  * page cache and the network without copying it.
  */
+#include <linux/highmem.h>
 #include <linux/mm.h>
 #include <linux/slab.h>
 #include <net/sock.h>
@@ -106,6 +107,27 @@ int xdr_pages_move(struct xdr_pages *to, struct xdr_pages *from)
 	return 0;
 }
 EXPORT_SYMBOL_GPL(xdr_pages_move);
+
+/* Replaces the pages with a copy, which later changes to the originals do not reach. */
+int xdr_pages_unshare(struct xdr_pages *pages, struct page_frag *frag)
+{
+	struct xdr_pages copy;
+	struct bvec_iter iter = { .bi_size = pages->length };
+	struct bio_vec piece;
+	int err = 0;
+
+	xdr_pages_init(&copy);
+	for_each_bvec(piece, pages->vec, iter, iter) {
+		void *bytes = bvec_kmap_local(&piece);
+
+		err = err ?: xdr_pages_add_copy(&copy, frag, bytes, piece.bv_len);
+		kunmap_local(bytes);
+	}
+	xdr_pages_release(pages);
+	err = err ?: xdr_pages_move(pages, &copy);
+	xdr_pages_release(&copy);
+	return err;
+}
 
 void xdr_pages_iter(const struct xdr_pages *pages, u32 offset, u32 length, struct iov_iter *iter)
 {
