@@ -320,14 +320,14 @@ int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_se
 	} else if (!client->confirmed && !same_principal(client, call)) {
 		err = -NFS4ERR_CLID_INUSE;
 	} else {
-		/* A failure changes nothing, so running it again does for a cached reply. */
 		err = session_create(client, call->req->transport, terms, address);
-		if (!err) {
+		/* After bad terms or DELAY, clients use the same sequence id again. */
+		if (!err || err == -ENOSPC) {
 			client->last_session = *terms;
-			client->last_status = 0;
-			if (!client->confirmed)
-				old = confirm(client);
+			client->last_status = err;
 		}
+		if (!err && !client->confirmed)
+			old = confirm(client);
 	}
 	mutex_unlock(&state->lock);
 
