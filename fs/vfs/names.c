@@ -3,6 +3,8 @@
  * Changing the names of files that exist: remove, link and rename. Directories
  * are unlocked before the commit, so that concurrent calls can share one.
  */
+#include <linux/iversion.h>
+
 #include "internal.h"
 
 /* The VFS names the inode whose delegation is in the way, with a reference. */
@@ -31,6 +33,13 @@ static struct inode *hold_victim(struct dentry *dentry)
 	return inode;
 }
 
+/* Filesystems move only the ctime of a file whose names change, and that ticks too slowly. */
+static void count_change(struct inode *inode)
+{
+	if (inode && IS_I_VERSION(inode))
+		inode_maybe_inc_iversion(inode, false);
+}
+
 static void let_go(struct inode *victim)
 {
 	if (victim && !victim->i_nlink)
@@ -53,6 +62,8 @@ static int remove_locked(const struct nfsrv_object *dir, struct xdr_bytes name, 
 		err = vfs_rmdir(NFSRV_IDMAP, object_inode(dir), dentry);
 	else
 		err = vfs_unlink(NFSRV_IDMAP, object_inode(dir), dentry, delegated);
+	if (!err)
+		count_change(*victim);
 	dput(dentry);
 	return err;
 }
@@ -116,6 +127,8 @@ int object_link(const struct nfsrv_object *file, const struct nfsrv_object *dir,
 		err = vfs_link(file->dentry, NFSRV_IDMAP, object_inode(dir), dentry, &delegated);
 		dput(dentry);
 	}
+	if (!err)
+		count_change(object_inode(file));
 	object_getattr(dir, &change->after);
 	inode_unlock(object_inode(dir));
 	end_change(dir);
@@ -128,6 +141,8 @@ int object_link(const struct nfsrv_object *file, const struct nfsrv_object *dir,
 /* @trap is the ancestor of one directory that is a child of the other, if any. */
 static int rename_locked(struct renamedata *rename, struct dentry *trap, struct inode **victim)
 {
+	int err;
+
 	if (IS_ERR(rename->old_dentry))
 		return PTR_ERR(rename->old_dentry);
 	if (IS_ERR(rename->new_dentry))
@@ -139,7 +154,12 @@ static int rename_locked(struct renamedata *rename, struct dentry *trap, struct 
 	if (rename->new_dentry == trap)
 		return -ENOTEMPTY;
 	*victim = hold_victim(rename->new_dentry);
-	return vfs_rename(rename);
+	err = vfs_rename(rename);
+	if (!err && *victim != d_inode(rename->old_dentry)) {
+		count_change(d_inode(rename->old_dentry));
+		count_change(*victim);
+	}
+	return err;
 }
 
 int object_rename(const struct nfsrv_object *from, struct xdr_bytes from_name,
