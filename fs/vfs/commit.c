@@ -24,10 +24,14 @@ int check_writeback(struct nfsrv_file *file, errseq_t since, int err)
 
 	if (likely(!err && !errseq_check(errors, since)))
 		return 0;
+	/* A stacked filesystem tells only the flush that hit it, and others must know too. */
+	if (!errseq_check(errors, since))
+		errseq_set(errors, err);
 	err = errseq_check_and_advance(errors, &since) ?: err;
 	nfsrv_change_verifier(file->nn);
 	/* Pairs with the acquire of whoever samples it. */
 	smp_store_release(&file->reported_error, since);
+	WRITE_ONCE(file->node->reported_error, since);
 	return err;
 }
 

@@ -43,6 +43,7 @@ struct nfsrv_node *node_get(struct inode *inode)
 	new->inode = inode;
 	refcount_set(&new->references, 1);
 	mutex_init(&new->change_lock);
+	new->reported_error = errseq_sample(&inode->i_mapping->wb_err);
 
 	spin_lock(&cache_lock);
 	node = rhashtable_lookup_get_insert_fast(&nodes, &new->hash, node_params);
@@ -139,13 +140,11 @@ static struct nfsrv_file *find_file(const struct nfsrv_object *object, fmode_t m
 /* Returns @new, or the file that another call has cached meanwhile. */
 static struct nfsrv_file *insert(struct nfsrv_file *new, const struct nfsrv_object *object)
 {
-	bool to_commit = new->mode == FMODE_WRITE && !(object->grant->flags & NFSEXP_ASYNC);
 	struct nfsrv_file *old;
 	LIST_HEAD(closing);
 
 	spin_lock(&cache_lock);
 	old = find_in_node(new->node, object, new->mode);
-	new->awaits_commit = to_commit && !old;
 	/* The exports change before the purge takes this lock, so no file slips past both. */
 	if (!old && !nfsrv_call_outdated(object->call)) {
 		refcount_inc(&new->references);
@@ -190,7 +189,7 @@ struct nfsrv_file *object_open(const struct nfsrv_object *object, int may)
 	file->mount = opened->f_path.mnt;
 	file->cred = get_cred(object->grant->cred);
 	file->mode = mode_for(may);
-	file->reported_error = opened->f_wb_err;
+	file->reported_error = READ_ONCE(file->node->reported_error);
 	file->last_used = jiffies;
 	return file;
 }

@@ -24,6 +24,8 @@ struct nfsrv_node {
 	struct hlist_head files;
 	/* Held across a change to the data and the attributes taken around it. */
 	struct mutex change_lock;
+	/* Where a newly opened file starts to look for writeback errors. */
+	errseq_t reported_error;
 	/* Set once, by the first call that is gathered. */
 	struct nfsrv_gather *gather;
 	struct rcu_head rcu;

@@ -58,6 +58,8 @@ static int write_file(const struct nfsrv_object *object, struct nfsrv_file *file
 		/* Under the lock, so that the last write of a batch has the latest attributes. */
 		gathered = gather_join(object, &flush, result);
 	}
+	if (!stable && is_sync(object))
+		file->awaits_commit = true;
 	mutex_unlock(&file->node->change_lock);
 	if (written < 0)
 		return written;
