@@ -8,6 +8,7 @@
 #include <linux/pagemap.h>
 #include <linux/rhashtable.h>
 #include <linux/slab.h>
+#include <linux/srcu.h>
 
 #include "internal.h"
 
@@ -31,6 +32,8 @@ static unsigned int cached_count;
 
 /* Held over a scan of the whole list, so that a purge waits for a sweep's closes. */
 static DEFINE_MUTEX(scan_lock);
+/* Covers other evictions until their files are closed, for the same purpose. */
+DEFINE_STATIC_SRCU(evictions);
 static void sweep(struct work_struct *work);
 static DECLARE_DELAYED_WORK(sweep_work, sweep);
 
@@ -140,6 +143,7 @@ static struct nfsrv_file *find_file(const struct nfsrv_object *object, fmode_t m
 /* Returns @new, or the file that another call has cached meanwhile. */
 static struct nfsrv_file *insert(struct nfsrv_file *new, const struct nfsrv_object *object)
 {
+	int section = srcu_read_lock(&evictions);
 	struct nfsrv_file *old;
 	LIST_HEAD(closing);
 
@@ -157,6 +161,7 @@ static struct nfsrv_file *insert(struct nfsrv_file *new, const struct nfsrv_obje
 	spin_unlock(&cache_lock);
 
 	close_files(&closing);
+	srcu_read_unlock(&evictions, section);
 	if (old)
 		file_put(new);
 	return old ?: new;
@@ -236,9 +241,12 @@ bool file_cache_forget(struct inode *inode)
 	struct hlist_node *next;
 	struct nfsrv_file *file;
 	LIST_HEAD(closing);
+	int section;
+	bool had_any;
 
 	if (!rhashtable_lookup_fast(&nodes, &inode, node_params))
 		return false;
+	section = srcu_read_lock(&evictions);
 	spin_lock(&cache_lock);
 	node = rhashtable_lookup_fast(&nodes, &inode, node_params);
 	if (node)
@@ -246,10 +254,10 @@ bool file_cache_forget(struct inode *inode)
 			evict(file, &closing);
 	spin_unlock(&cache_lock);
 
-	if (list_empty(&closing))
-		return false;
+	had_any = !list_empty(&closing);
 	close_files(&closing);
-	return true;
+	srcu_read_unlock(&evictions, section);
+	return had_any;
 }
 
 /* A file with unwritten data stays open, so that it hears if writeback fails. */
@@ -302,6 +310,7 @@ static void sweep(struct work_struct *work)
 void nfsrv_file_cache_purge(struct nfsrv_net *nn)
 {
 	scan(nn);
+	synchronize_srcu_expedited(&evictions);
 	/* Read-ahead outlasts its call, and keeps the file open too. */
 	flush_workqueue(readahead_workqueue);
 }
