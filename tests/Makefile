@@ -29,6 +29,7 @@ LIBS_libnfs := -lnfs
 .SECONDEXPANSION:
 
 all: $(PROGRAMS:%=$(BIN)/test-%) $(OBJ)/many-names.img
+	@$(MAKE) -C ../tools/load
 
 # rpcgen repeats a type's name in its members. Without that, a union's arms are
 # reached directly, and every array has "len" and "val".
