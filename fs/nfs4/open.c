@@ -248,6 +248,9 @@ static int open_file(struct nfs4_compound *c, struct open_arguments *args,
 	if (args->claim != NFS4_OPEN_CLAIM_NULL && args->claim != NFS4_OPEN_CLAIM_FH)
 		args->request.owner_may = true;
 	err = nfs4_expect_type(file, S_IFREG) ?: check_claim(c, args, file);
+	/* Linux makes EIO of the RFC's answer. With this one it opens a special file itself. */
+	if (err == -NFS4ERR_WRONG_TYPE)
+		err = -NFS4ERR_SYMLINK;
 	if (!err)
 		err = state_open(c->client, file, &args->request, &id);
 	if (err)
