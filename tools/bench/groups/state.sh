@@ -14,6 +14,8 @@ STATE_PROBE='sleep 15
 state_prepare() {
 	# shellcheck disable=SC2034
 	SERVER_NFSD_ARGS='--tcp --nfs-version 4.1'
+	# The stock server records its clients here, and must not wait for the host's disk.
+	mount --mkdir -t tmpfs tmpfs /var/lib/nfs/v4recovery || return
 	# The first probe may wait for the host's disk, and a lease would run out meanwhile.
 	sh -c "$STATE_PROBE" && disk_make tmpfs tmpfs /srv/state &&
 		bench-files fill /srv/state "$STATE_MANY" 1
@@ -24,7 +26,7 @@ state_begin() {
 }
 
 state_finish() {
-	umount /srv/state
+	umount /srv/state /var/lib/nfs/v4recovery
 }
 
 # load_and_weigh opens|clients OPTION...: also reports the memory that each of them took.
