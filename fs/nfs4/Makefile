@@ -2,4 +2,4 @@
 
 nfsrv-y += $(addprefix fs/nfs4/, \
 	acl.o attributes.o callback.o compound.o data.o fattr.o handles.o lock.o names.o open.o \
-	operations.o readdir.o session.o wire.o)
+	operations.o ranges.o readdir.o session.o wire.o xattr.o)

@@ -4,6 +4,16 @@
  */
 #include "nfs4.h"
 
+/* RFC 8276 section 8.5. Extended attributes go by the right to read or write the file. */
+static u32 xattr_access(const struct nfsrv_object *file)
+{
+	u32 supported,
+		allowed = object_access(file, NFS4_ACCESS_READ | NFS4_ACCESS_MODIFY, &supported);
+
+	return (allowed & NFS4_ACCESS_READ ? NFS4_ACCESS_XAREAD | NFS4_ACCESS_XALIST : 0) |
+	       (allowed & NFS4_ACCESS_MODIFY ? NFS4_ACCESS_XAWRITE : 0);
+}
+
 int nfs4_access(struct nfs4_compound *c)
 {
 	u32 allowed, supported, wanted = xdr_get_u32(c->in);
@@ -12,6 +22,11 @@ int nfs4_access(struct nfs4_compound *c)
 		return nfs4_decoded(c->in);
 
 	allowed = object_access(&c->here.object, wanted, &supported);
+	wanted &= NFS4_ACCESS_XAREAD | NFS4_ACCESS_XAWRITE | NFS4_ACCESS_XALIST;
+	if (wanted && c->minor_version >= 2 && object_has_xattrs(&c->here.object)) {
+		supported |= wanted;
+		allowed |= wanted & xattr_access(&c->here.object);
+	}
 
 	xdr_put_u32(c->out, supported);
 	xdr_put_u32(c->out, allowed);
@@ -28,21 +43,9 @@ int nfs4_getattr(struct nfs4_compound *c)
 	return err ?: nfs4_put_attrs(c, c->out, &c->here.object, &wanted);
 }
 
-/* Only a change of size is I/O, so only then does the stateid count. */
-static int check_resize(struct nfs4_compound *c, const struct stateid *id)
-{
-	struct nfsrv_object *file = &c->here.object;
-	int err = nfs4_expect_type(file, S_IFREG);
-
-	if (!err)
-		err = state_begin_io(c->client, id, NFS4_SHARE_ACCESS_WRITE, file);
-	state_end_io(file);
-	return err;
-}
-
 int nfs4_setattr(struct nfs4_compound *c)
 {
-	const struct nfsrv_object *file = &c->here.object;
+	struct nfsrv_object *file = &c->here.object;
 	struct nfs4_new_attrs attrs __free(new_attrs) = { .is_directory = d_is_dir(file->dentry) };
 	struct nfsrv_change change;
 	struct stateid id;
@@ -50,8 +53,12 @@ int nfs4_setattr(struct nfs4_compound *c)
 
 	nfs4_get_stateid(c, &id, false);
 	err = nfs4_get_new_attrs(c, &attrs);
+	if (!err && nfs4_has(&attrs.given, ATTR4_MODE_UMASK))
+		err = -EINVAL;
+	/* Only a change of size is I/O, so only then does the stateid count. */
 	if (!err && attrs.iattr.ia_valid & ATTR_SIZE)
-		err = check_resize(c, &id);
+		err = nfs4_begin_io(c, file, &id, NFS4_SHARE_ACCESS_WRITE);
+	state_end_io(file);
 	if (!err && attrs.iattr.ia_valid)
 		err = object_setattr(file, &attrs.iattr, NULL, &change);
 	if (!err)
@@ -74,9 +81,7 @@ static int compare(struct nfs4_compound *c)
 
 	nfs4_get_bitmap(c->in, &given);
 	theirs = xdr_get_bytes(c->in, U32_MAX);
-	err = nfs4_decoded(c->in)			 ?:
-		      nfs4_check_supported(&given, file) ?:
-							   nfs4_check_readable(&given);
+	err = nfs4_decoded(c->in) ?: nfs4_check_supported(c, &given) ?: nfs4_check_readable(&given);
 	if (err)
 		return err;
 	if (nfs4_has(&given, ATTR4_RDATTR_ERROR))

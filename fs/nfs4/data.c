@@ -4,6 +4,15 @@
  */
 #include "nfs4.h"
 
+/* Follows the last argument of an operation on a regular file's data. state_end_io() ends it. */
+int nfs4_begin_io(struct nfs4_compound *c, struct nfsrv_object *file, const struct stateid *id,
+		  u32 access)
+{
+	int err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
+
+	return err ?: state_begin_io(c->client, id, access, file);
+}
+
 int nfs4_read(struct nfs4_compound *c)
 {
 	struct nfsrv_object *file = &c->here.object;
@@ -17,9 +26,7 @@ int nfs4_read(struct nfs4_compound *c)
 	nfs4_get_stateid(c, &id, false);
 	offset = xdr_get_u64(c->in);
 	count = min3(xdr_get_u32(c->in), rpc_reply_budget(c->req), c->reply_limit);
-	err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
-	if (!err)
-		err = state_begin_io(c->client, &id, NFS4_SHARE_ACCESS_READ, file);
+	err = nfs4_begin_io(c, file, &id, NFS4_SHARE_ACCESS_READ);
 	if (err)
 		return err;
 
@@ -66,9 +73,7 @@ int nfs4_write(struct nfs4_compound *c)
 	offset = xdr_get_u64(c->in);
 	stability = xdr_get_bounded(c->in, NFSRV_FILE_SYNC);
 	xdr_get_payload(c->in, &data);
-	err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
-	if (!err)
-		err = state_begin_io(c->client, &id, NFS4_SHARE_ACCESS_WRITE, file);
+	err = nfs4_begin_io(c, file, &id, NFS4_SHARE_ACCESS_WRITE);
 	if (err)
 		return err;
 

@@ -53,10 +53,12 @@ struct attribute_row {
 /* Made from the table when the module loads. */
 static struct nfs4_bitmap known, readable, settable, exclusive, from_statfs, delegated;
 
-static void supported_on(const struct nfsrv_object *file, const struct nfs4_bitmap *all,
-			 struct nfs4_bitmap *result)
+static void supported_on(const struct nfs4_compound *c, const struct nfsrv_object *file,
+			 const struct nfs4_bitmap *all, struct nfs4_bitmap *result)
 {
 	*result = *all;
+	if (c->minor_version < 2)
+		result->words[ATTR4_CLONE_BLKSIZE / 32] &= BIT(ATTR4_CLONE_BLKSIZE % 32) - 1;
 	if (!IS_POSIXACL(object_inode(file)))
 		nfs4_exclude(result, ATTR4_ACL);
 }
@@ -65,7 +67,7 @@ static int put_supported(struct source *from)
 {
 	struct nfs4_bitmap supported;
 
-	supported_on(from->file, &known, &supported);
+	supported_on(from->c, from->file, &known, &supported);
 	if (!(from->attrs.stat.result_mask & STATX_BTIME))
 		nfs4_exclude(&supported, ATTR4_TIME_CREATE);
 	nfs4_put_bitmap(from->out, &supported);
@@ -76,7 +78,7 @@ static int put_exclusive(struct source *from)
 {
 	struct nfs4_bitmap supported;
 
-	supported_on(from->file, &exclusive, &supported);
+	supported_on(from->c, from->file, &exclusive, &supported);
 	nfs4_put_bitmap(from->out, &supported);
 	return 0;
 }
@@ -239,6 +241,23 @@ static int put_mounted_on(struct source *from)
 	return put_hyper(from, inode);
 }
 
+static int put_clone_block_size(struct source *from)
+{
+	return put_word(from, from->sb->s_blocksize);
+}
+
+static int put_change_type(struct source *from)
+{
+	return put_word(from, IS_I_VERSION(object_inode(from->file)) ?
+				      NFS4_CHANGE_TYPE_IS_MONOTONIC_INCR :
+				      NFS4_CHANGE_TYPE_IS_UNDEFINED);
+}
+
+static int put_has_xattrs(struct source *from)
+{
+	return put_word(from, object_has_xattrs(from->file));
+}
+
 static int get_size(struct sink *to)
 {
 	to->attrs->iattr.ia_size = xdr_get_u64(&to->in);
@@ -259,6 +278,15 @@ static int get_mode(struct sink *to)
 	to->attrs->iattr.ia_mode = mode & S_IALLUGO;
 	to->attrs->iattr.ia_valid |= ATTR_MODE;
 	return mode & ~(S_IFMT | S_IALLUGO) ? -EINVAL : 0;
+}
+
+static int get_mode_and_umask(struct sink *to)
+{
+	int err = get_mode(to);
+	u32 umask = xdr_get_u32(&to->in);
+
+	to->attrs->umask = umask;
+	return umask & ~0777 || nfs4_has(&to->attrs->given, ATTR4_MODE) ? -EINVAL : err;
 }
 
 static int get_principal(struct sink *to, bool group, u32 *id)
@@ -375,6 +403,10 @@ static const struct attribute_row table[32 * NFS4_BITMAP_WORDS] = {
 	[ATTR4_TIME_MODIFY_SET] = { HOLDS_VERIFIER, .get = get_modify_time },
 	[ATTR4_MOUNTED_ON_FILEID] = { .put = put_mounted_on },
 	[ATTR4_SUPPATTR_EXCLCREAT] = { .put = put_exclusive },
+	[ATTR4_CLONE_BLKSIZE] = { .put = put_clone_block_size },
+	[ATTR4_CHANGE_ATTR_TYPE] = { .put = put_change_type },
+	[ATTR4_MODE_UMASK] = { .get = get_mode_and_umask },
+	[ATTR4_XATTR_SUPPORT] = { .put = put_has_xattrs },
 };
 
 void nfs4_attributes_init(void)
@@ -437,11 +469,11 @@ int nfs4_check_readable(const struct nfs4_bitmap *wanted)
 	return intersects(wanted, &write_only) ? -EINVAL : 0;
 }
 
-int nfs4_check_supported(const struct nfs4_bitmap *given, const struct nfsrv_object *file)
+int nfs4_check_supported(const struct nfs4_compound *c, const struct nfs4_bitmap *given)
 {
 	struct nfs4_bitmap supported;
 
-	supported_on(file, &known, &supported);
+	supported_on(c, &c->here.object, &known, &supported);
 	return given->overflow || exceeds(given, &supported) ? -NFS4ERR_ATTRNOTSUPP : 0;
 }
 
@@ -490,7 +522,7 @@ int nfs4_put_attrs(struct nfs4_compound *c, struct xdr_writer *out, const struct
 
 	if (err)
 		return err;
-	supported_on(file, &readable, &chosen);
+	supported_on(c, file, &readable, &chosen);
 	select(&chosen, &chosen, wanted, false);
 	if (!(from.attrs.stat.result_mask & STATX_BTIME))
 		nfs4_exclude(&chosen, ATTR4_TIME_CREATE);
@@ -518,7 +550,7 @@ int nfs4_get_new_attrs(struct nfs4_compound *c, struct nfs4_new_attrs *attrs)
 
 	nfs4_get_bitmap(c->in, &attrs->given);
 	values = xdr_get_bytes(c->in, U32_MAX);
-	err = nfs4_decoded(c->in) ?: nfs4_check_supported(&attrs->given, &c->here.object);
+	err = nfs4_decoded(c->in) ?: nfs4_check_supported(c, &attrs->given);
 	if (!err && exceeds(&attrs->given, &settable))
 		err = -EINVAL;
 

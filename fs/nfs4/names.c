@@ -11,6 +11,7 @@ int nfs4_make(const struct nfsrv_object *dir, struct xdr_bytes name, struct nfsr
 	int err;
 
 	what->attrs = attrs->iattr;
+	what->umask = attrs->umask;
 	err = object_create(dir, name, what, &made->file, &made->change);
 	if (err)
 		return err;

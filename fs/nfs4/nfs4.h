@@ -120,6 +120,11 @@ enum nfs4_attribute {
 	ATTR4_TIME_MODIFY_SET = 54,
 	ATTR4_MOUNTED_ON_FILEID = 55,
 	ATTR4_SUPPATTR_EXCLCREAT = 75,
+	/* From here on they need minor version 2: RFC 7862, 8275 and 8276. */
+	ATTR4_CLONE_BLKSIZE = 77,
+	ATTR4_CHANGE_ATTR_TYPE = 79,
+	ATTR4_MODE_UMASK = 81,
+	ATTR4_XATTR_SUPPORT = 82,
 };
 
 static inline bool nfs4_has(const struct nfs4_bitmap *bitmap, enum nfs4_attribute attribute)
@@ -142,6 +147,7 @@ struct nfs4_new_attrs {
 	bool is_directory;
 	struct nfs4_bitmap given;
 	struct iattr iattr;
+	umode_t umask;
 	struct posix_acl *access_acl;
 	struct posix_acl *default_acl;
 };
@@ -170,6 +176,8 @@ int nfs4_check_name(struct xdr_bytes name);
 void nfs4_get_bitmap(struct xdr_reader *in, struct nfs4_bitmap *bitmap);
 void nfs4_put_bitmap(struct xdr_writer *out, const struct nfs4_bitmap *bitmap);
 void nfs4_get_plain_stateid(struct xdr_reader *in, struct stateid *id);
+void nfs4_get_stateid_at(struct xdr_reader *in, const struct nfs4_place *place, struct stateid *id,
+			 bool exact);
 void nfs4_get_stateid(struct nfs4_compound *c, struct stateid *id, bool exact);
 void nfs4_put_stateid(struct xdr_writer *out, const struct stateid *id);
 void nfs4_put_current_stateid(struct nfs4_compound *c, const struct stateid *id);
@@ -184,7 +192,7 @@ int nfs4_get_acl(struct nfsrv_call *call, struct xdr_reader *in, struct nfs4_new
 
 /* fattr.c */
 int nfs4_check_readable(const struct nfs4_bitmap *wanted);
-int nfs4_check_supported(const struct nfs4_bitmap *given, const struct nfsrv_object *file);
+int nfs4_check_supported(const struct nfs4_compound *c, const struct nfs4_bitmap *given);
 int nfs4_put_attrs(struct nfs4_compound *c, struct xdr_writer *out, const struct nfsrv_object *file,
 		   const struct nfs4_bitmap *wanted);
 int nfs4_get_new_attrs(struct nfs4_compound *c, struct nfs4_new_attrs *attrs);
@@ -199,6 +207,8 @@ int nfs4_verify(struct nfs4_compound *c);
 int nfs4_nverify(struct nfs4_compound *c);
 
 /* data.c */
+int nfs4_begin_io(struct nfs4_compound *c, struct nfsrv_object *file, const struct stateid *id,
+		  u32 access);
 int nfs4_read(struct nfs4_compound *c);
 int nfs4_readlink(struct nfs4_compound *c);
 int nfs4_write(struct nfs4_compound *c);
@@ -236,6 +246,13 @@ int nfs4_open_downgrade(struct nfs4_compound *c);
 int nfs4_close(struct nfs4_compound *c);
 int nfs4_delegreturn(struct nfs4_compound *c);
 
+/* ranges.c */
+int nfs4_seek(struct nfs4_compound *c);
+int nfs4_allocate(struct nfs4_compound *c);
+int nfs4_deallocate(struct nfs4_compound *c);
+int nfs4_clone(struct nfs4_compound *c);
+int nfs4_copy(struct nfs4_compound *c);
+
 /* readdir.c */
 int nfs4_readdir(struct nfs4_compound *c);
 
@@ -249,5 +266,11 @@ int nfs4_backchannel_ctl(struct nfs4_compound *c);
 int nfs4_sequence(struct nfs4_compound *c);
 int nfs4_reclaim_complete(struct nfs4_compound *c);
 int nfs4_set_ssv(struct nfs4_compound *c);
+
+/* xattr.c */
+int nfs4_getxattr(struct nfs4_compound *c);
+int nfs4_setxattr(struct nfs4_compound *c);
+int nfs4_removexattr(struct nfs4_compound *c);
+int nfs4_listxattrs(struct nfs4_compound *c);
 
 #endif

@@ -60,6 +60,16 @@ static const struct nfs4_operation operations[LAST_NFS4_OP + 1] = {
 	[OP_TEST_STATEID] = { nfs4_test_stateid },
 	[OP_DESTROY_CLIENTID] = { nfs4_destroy_clientid, NFS4_SESSIONLESS, NO_RESULTS },
 	[OP_RECLAIM_COMPLETE] = { nfs4_reclaim_complete, 0, NO_RESULTS },
+
+	[OP_ALLOCATE] = { nfs4_allocate, HANDLE, NO_RESULTS },
+	[OP_COPY] = { nfs4_copy, HANDLES, 32 },
+	[OP_DEALLOCATE] = { nfs4_deallocate, HANDLE, NO_RESULTS },
+	[OP_SEEK] = { nfs4_seek, HANDLE },
+	[OP_CLONE] = { nfs4_clone, HANDLES, NO_RESULTS },
+	[OP_GETXATTR] = { nfs4_getxattr, HANDLE },
+	[OP_SETXATTR] = { nfs4_setxattr, HANDLE, CHANGE_SIZE },
+	[OP_LISTXATTRS] = { nfs4_listxattrs, HANDLE },
+	[OP_REMOVEXATTR] = { nfs4_removexattr, HANDLE, CHANGE_SIZE },
 };
 
 static_assert(ARRAY_SIZE(operations) <= NFSRV_OPERATIONS);

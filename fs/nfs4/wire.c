@@ -97,20 +97,26 @@ void nfs4_get_plain_stateid(struct xdr_reader *in, struct stateid *id)
 }
 
 /*
- * Puts the current stateid in the place of the special one that stands for it
+ * Puts the current or saved stateid instead of the special one that stands for it
  * (section 8.2.3), with its sequence id if @exact. If there is none, the special
  * one stays, and names nothing.
  */
-void nfs4_get_stateid(struct nfs4_compound *c, struct stateid *id, bool exact)
+void nfs4_get_stateid_at(struct xdr_reader *in, const struct nfs4_place *place, struct stateid *id,
+			 bool exact)
 {
 	static const struct stateid stands_for_current = { .sequence = 1 };
 
-	nfs4_get_plain_stateid(c->in, id);
-	if (!c->here.has_stateid || memcmp(id, &stands_for_current, sizeof(*id)))
+	nfs4_get_plain_stateid(in, id);
+	if (!place->has_stateid || memcmp(id, &stands_for_current, sizeof(*id)))
 		return;
-	*id = c->here.stateid;
+	*id = place->stateid;
 	if (!exact)
 		id->sequence = 0;
+}
+
+void nfs4_get_stateid(struct nfs4_compound *c, struct stateid *id, bool exact)
+{
+	nfs4_get_stateid_at(c->in, &c->here, id, exact);
 }
 
 void nfs4_put_stateid(struct xdr_writer *out, const struct stateid *id)

@@ -35,18 +35,18 @@ static int make_node(struct inode *dir, struct dentry *dentry, const struct nfsr
 }
 
 /*
- * The client has applied its own umask, but a worker shares init's. The VFS
+ * The umask must be the client's, or none if it has applied that itself, but a worker shares init's. The VFS
  * takes it from the task alone, so the task borrows a private copy of its root
- * with no umask. Others look at task->fs only under task_lock().
+ * with the right one. Others look at task->fs only under task_lock().
  */
-static int make_node_unmasked(struct inode *dir, struct dentry *dentry,
-			      const struct nfsrv_creation *what, const char *target)
+static int make_node_with_umask(struct inode *dir, struct dentry *dentry,
+				const struct nfsrv_creation *what, const char *target)
 {
 	struct fs_struct *shared = current->fs;
-	struct fs_struct private = { .users = 1 };
+	struct fs_struct private = { .users = 1, .umask = what->umask };
 	int err;
 
-	if (!(what->attrs.ia_mode & current_umask()))
+	if (!(what->attrs.ia_mode & (current_umask() ^ what->umask)))
 		return make_node(dir, dentry, what, target);
 
 	spin_lock_init(&private.lock);
@@ -107,7 +107,7 @@ static int create_locked(const struct nfsrv_object *dir, struct xdr_bytes name,
 	if (d_really_is_positive(dentry))
 		return adopt_child(dir, dir->grant, dentry, child) ?: -EEXIST;
 
-	err = make_node_unmasked(object_inode(dir), dentry, what, target);
+	err = make_node_with_umask(object_inode(dir), dentry, what, target);
 	if (!err && unlikely(d_unhashed(dentry))) {
 		/* mkdir may leave the new directory under another dentry. */
 		dput(dentry);

@@ -207,6 +207,12 @@ static inline ssize_t nfsrv_iter_write(struct file *file, struct iov_iter *iter,
 #define nfsrv_mkpipe_dentry rpc_mkpipe_dentry
 #endif
 
+#if NFSRV_SINCE(6, 4)
+#define nfsrv_xattr_supports_user_prefix(inode) xattr_supports_user_prefix(inode)
+#else
+#define nfsrv_xattr_supports_user_prefix(inode) xattr_supported_namespace(inode, XATTR_USER_PREFIX)
+#endif
+
 #ifndef EXPORT_OP_NOLOCKS
 #define EXPORT_OP_NOLOCKS 0
 #endif

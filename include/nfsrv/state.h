@@ -27,7 +27,7 @@
 #define STATE_FORE_CONNECTIONS 32
 #define STATE_OPERATIONS_MAX 200
 /* A bit for each minor version that is built. */
-#define STATE_MINOR_VERSIONS BIT(1)
+#define STATE_MINOR_VERSIONS (BIT(1) | BIT(2))
 
 /* What is counted against a limit. The ranges in a lock stateid count apart from it. */
 enum state_resource {

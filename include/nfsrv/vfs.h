@@ -112,6 +112,8 @@ struct nfsrv_creation {
 	umode_t type;
 	enum nfsrv_create_mode mode;
 	struct iattr attrs;
+	/* Applied to the mode, unless the directory has a default ACL. */
+	umode_t umask;
 	u32 verifier[2];
 	dev_t device;
 	struct xdr_bytes target;
@@ -171,6 +173,27 @@ int object_write(const struct nfsrv_object *file, u64 offset, struct iov_iter *d
 		 enum nfsrv_stability stability, struct nfsrv_written *result);
 int object_commit(const struct nfsrv_object *file, u64 offset, u32 count, u64 *verifier);
 void nfsrv_change_verifier(struct nfsrv_net *nn);
+
+/* ranges.c. A count of 0 means to the end of the source. */
+struct nfsrv_transfer {
+	u64 from;
+	u64 to;
+	u64 count;
+	u64 verifier;
+	bool clone;
+};
+
+int object_seek(const struct nfsrv_object *file, u64 *offset, bool hole, bool *eof);
+int object_allocate(const struct nfsrv_object *file, u64 offset, u64 length, bool punch);
+int object_transfer(const struct nfsrv_object *source, const struct nfsrv_object *target,
+		    struct nfsrv_transfer *range);
+
+/* xattr.c */
+bool object_has_xattrs(const struct nfsrv_object *object);
+ssize_t object_get_xattr(const struct nfsrv_object *object, struct xdr_bytes key, char **value);
+ssize_t object_list_xattrs(const struct nfsrv_object *object, char **keys);
+int object_set_xattr(const struct nfsrv_object *object, struct xdr_bytes key,
+		     const struct xdr_bytes *value, int flags, struct nfsrv_change *change);
 
 /* file_cache.c. object_open() checks no permission, and its file is shared with nobody. */
 struct nfsrv_file *object_open(const struct nfsrv_object *object, int may);
