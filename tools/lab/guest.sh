@@ -4,12 +4,12 @@
 # The host and the guest's init exchange the job and its result through the directory $job.
 
 # Set by the caller.
-declare checkout kernel output checked icount cpus memory timeout
+declare checkout kernel own_kernel output checked icount cpus memory timeout
 declare -a forwards shares
 
 kernel_faults='\] (BUG:|BUG .*\): |WARNING:|Oops|kernel BUG|Kernel panic|general protection fault'
 kernel_faults+='|UBSAN:|INFO: task .* blocked|watchdog: BUG|rcu: INFO: .* stall'
-kernel_faults+='|list_(add|del) corruption|refcount_t:)'
+kernel_faults+='|INFO: trying to register non-static key|list_(add|del) corruption|refcount_t:)'
 # Bad page or slab, oops, warning, soft lockup (Documentation/admin-guide/tainted-kernels.rst).
 fault_taints=$((1 << 5 | 1 << 7 | 1 << 9 | 1 << 14))
 
@@ -17,6 +17,10 @@ kernel_arguments() {
 	local words=(console=ttyS0 loglevel=5 log_buf_len=4M mitigations=off
 		oops=panic panic=-1 softlockup_panic=1 sysrq_always_enabled no_timer_check
 		cryptomgr.notests tsc=reliable)
+	if [[ $own_kernel ]]; then
+		# kernel_faults expects the time before each line.
+		words+=(printk.time=1)
+	fi
 	if ((checked)); then
 		words+=("slub_debug=FZPU" kfence.sample_interval=100)
 	fi
@@ -30,9 +34,10 @@ kernel_arguments() {
 	echo "${words[*]}"
 }
 
-# add_share TAG DIRECTORY
+# add_share TAG DIRECTORY [OPTION]
 add_share() {
-	qemu+=(-virtfs "local,mount_tag=$1,path=${2//,/,,},security_model=none,multidevs=remap")
+	local options=security_model=none,multidevs=remap${3:+,$3}
+	qemu+=(-virtfs "local,mount_tag=$1,path=${2//,/,,},$options")
 }
 
 add_machine() {
@@ -64,6 +69,7 @@ add_storage() {
 	done
 	add_share checkout "$checkout"
 	add_share job "$job"
+	[[ -z $own_kernel ]] || add_share modules "$kernel_dir/lib/modules" readonly=on
 	for index in "${!shares[@]}"; do
 		add_share "share$index" "${shares[index]}"
 	done
@@ -98,7 +104,7 @@ write_job() {
 	read -ra window < <(stty size 2>/dev/null || echo 24 80)
 	{
 		echo "command=(${command[*]@Q}) shares=(${shares[*]@Q})"
-		echo "network=$network window=(${window[*]})"
+		echo "network=$network own_modules=$((${#own_kernel} > 0)) window=(${window[*]})"
 		echo "export NFSRV_MODULES=/nfsrv/build/$output"
 		((${#command[@]})) || echo "export TERM=${TERM@Q}"
 	} >"$job/job"
@@ -161,7 +167,7 @@ judge_guest() {
 # run_guest [COMMAND...]: without a command, runs a shell on the terminal.
 run_guest() {
 	local command=("$@") qemu=(qemu-system-x86_64) emulated_cpu=qemu64
-	need_kernel "$kernel"
+	need_kernel
 	need_initramfs
 	need_root
 	job=$(mktemp -d -t nfsrv-lab.XXXXXX)

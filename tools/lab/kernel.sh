@@ -3,7 +3,7 @@
 # Unpacks a stock Debian kernel into the cache: an image that boots fast, modules and headers.
 
 # Set by the caller, and by need_kernel.
-declare lab kernel_dir
+declare lab kernel own_kernel kernel_dir
 
 declare -A kernel_flavour=([6.12]=6.12-amd64 [6.1]=amd64)
 
@@ -107,15 +107,20 @@ build_kernel() {
 	rm -r unpacked
 }
 
-# need_kernel SERIES: sets kernel_dir.
-need_kernel() {
+# need_stock_kernel SERIES: sets kernel_dir.
+need_stock_kernel() {
 	local series=$1
 	cached kernel_dir "linux-$series" build_kernel "$kept_modules" \
 		"$(declare -f fetch_kernel extract_vmlinux prepare_modules prepare_headers)"
 }
 
+# Sets kernel_dir, for the kernel that --kernel chose.
+need_kernel() {
+	if [[ $own_kernel ]]; then need_own_kernel; else need_stock_kernel "$kernel"; fi
+}
+
 # Sets initramfs_dir, for the kernel in kernel_dir.
 need_initramfs() {
-	cached initramfs_dir initramfs build_initramfs "$(<"$kernel_dir/release")" \
+	cached initramfs_dir initramfs build_initramfs "$kernel_dir" \
 		"${boot_modules[@]}" "$(<"$lab/initramfs-init")"
 }

@@ -3,7 +3,7 @@
 # Compiles for the guest: with Debian 12's compiler and libraries, and outside the source tree.
 
 # Set by the caller and its other parts.
-declare lab cache checkout kernel kernel_dir output
+declare lab cache checkout own_kernel kernel_dir output
 
 module_sources=(Kbuild include net fs rdma)
 
@@ -42,15 +42,17 @@ link_sources() {
 
 # build_module MAKE_ARGUMENT...
 build_module() {
-	local out=$checkout/build/$output
+	local out=$checkout/build/$output toolchain=(with_toolchain)
 	[[ -f $checkout/Kbuild ]] || die "there is no Kbuild in $checkout; try --no-module"
-	need_kernel "$kernel"
+	need_kernel
+	# A module needs the compiler that built its kernel.
+	[[ -z $own_kernel ]] || toolchain=()
 	mkdir -p "$out"
 	(
 		flock 9
 		link_sources "$out"
 		unset MAKEFLAGS MAKELEVEL
-		with_toolchain make --no-print-directory -j"$(nproc)" -C "$kernel_dir/kdir" \
+		"${toolchain[@]}" make --no-print-directory -j"$(nproc)" -C "$kernel_dir/kdir" \
 			M="$out" CONFIG_DEBUG_INFO_BTF_MODULES= "$@" modules
 	) 9>"$out/.lock"
 }

@@ -33,7 +33,7 @@ build_root() {
 need_root() {
 	local series kernel_dir module_trees=()
 	for series in 6.12 6.1; do
-		need_kernel "$series"
+		need_stock_kernel "$series"
 		module_trees+=("$kernel_dir/lib/modules/$(<"$kernel_dir/release")")
 	done
 	cached root_dir root build_root "$(declare -f bootstrap prepare_modules)" \
