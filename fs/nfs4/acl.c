@@ -4,6 +4,7 @@
  * NFSv4 form that means the same. The other way, what cannot be said exactly
  * becomes stricter, never looser (section 6.2.1.3).
  */
+#include <linux/fs.h>
 #include <linux/posix_acl.h>
 #include <linux/slab.h>
 
