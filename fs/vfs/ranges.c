@@ -3,6 +3,7 @@
  * Work on ranges of a file that moves no data over the wire: finding holes,
  * making and filling them, cloning and copying.
  */
+#include <linux/types.h>
 #include <linux/falloc.h>
 #include <linux/sizes.h>
 
