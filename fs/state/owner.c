@@ -105,11 +105,17 @@ unused:
 void state_owner_put(struct state_owner *owner)
 {
 	struct state_client *client = owner->client;
+	bool last;
 
-	if (!refcount_dec_and_lock(&owner->references, &client->lock))
+	if (refcount_dec_not_one(&owner->references))
 		return;
-	rhashtable_remove_fast(&owners, &owner->hash, params);
+	spin_lock(&client->lock);
+	last = refcount_dec_and_test(&owner->references);
+	if (last)
+		rhashtable_remove_fast(&owners, &owner->hash, params);
 	spin_unlock(&client->lock);
+	if (!last)
+		return;
 	kfree_rcu(owner, rcu);
 	resource_count(client, STATE_OWNERS, -1);
 	state_client_put(client);

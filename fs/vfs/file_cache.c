@@ -61,10 +61,15 @@ struct nfsrv_node *node_get(struct inode *inode)
 
 void node_put(struct nfsrv_node *node)
 {
-	if (!refcount_dec_and_lock(&node->references, &cache_lock))
-		return;
-	rhashtable_remove_fast(&nodes, &node->hash, node_params);
+	bool last;
+
+	spin_lock(&cache_lock);
+	last = refcount_dec_and_test(&node->references);
+	if (last)
+		rhashtable_remove_fast(&nodes, &node->hash, node_params);
 	spin_unlock(&cache_lock);
+	if (!last)
+		return;
 	kfree(node->gather);
 	kfree_rcu(node, rcu);
 }
