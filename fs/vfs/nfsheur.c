@@ -17,6 +17,8 @@
 #define GFP_HINT (GFP_NOWAIT | __GFP_NOWARN)
 /* How many recently used items one search for an old one passes over. */
 #define CHANCES_MAX 64
+/* After a pause this long, what was read ahead for a stream is looked for again. */
+#define PAUSE (HZ / 2)
 
 struct lru_item {
 	struct list_head link;
@@ -44,6 +46,7 @@ struct heur_file {
 	struct rb_root cursors;
 	/* The paper's one stream. Among cursors, it looks for strides too long for them. */
 	struct read_stream whole;
+	unsigned long whole_used;
 	/* Set under both locks. */
 	bool dropped;
 	struct rcu_head rcu;
@@ -52,6 +55,7 @@ struct heur_file {
 struct heur_cursor {
 	struct rb_node node;
 	struct read_stream stream;
+	unsigned long stream_used;
 	struct lru_item age;
 	/* Changed under the pool's lock. */
 	struct heur_file *file;
@@ -201,13 +205,23 @@ static void add_cursor(struct heur_file *file, const struct read_stream *stream)
 	spin_lock(&pool_lock);
 	cursor = file->dropped ? NULL : take_cursor();
 	if (cursor) {
-		*cursor = (struct heur_cursor){ .stream = *stream, .file = file };
+		*cursor = (struct heur_cursor){ .stream = *stream,
+						.stream_used = jiffies,
+						.file = file };
 		lru_add(&cursors, &cursor->age);
 		spin_lock(&file->lock);
 		rb_add(&cursor->node, &file->cursors, expects_less);
 		spin_unlock(&file->lock);
 	}
 	spin_unlock(&pool_lock);
+}
+
+static struct read_stream *take_up(struct read_stream *stream, unsigned long *last_used)
+{
+	if (jiffies - *last_used > PAUSE)
+		stream->ahead = 0;
+	*last_used = jiffies;
+	return stream;
 }
 
 static void follow_cursors(struct heur_file *file, struct read_range read,
@@ -222,7 +236,8 @@ static void follow_cursors(struct heur_file *file, struct read_range read,
 	found = cursor && stream_is_near(&cursor->stream, read, rules);
 	if (found) {
 		rb_erase(&cursor->node, &file->cursors);
-		followed = stream_follow_cursor(&cursor->stream, read, rules, plan);
+		followed = stream_follow_cursor(take_up(&cursor->stream, &cursor->stream_used),
+						read, rules, plan);
 		rb_add(&cursor->node, &file->cursors, expects_less);
 		WRITE_ONCE(cursor->age.used, true);
 	}
@@ -230,7 +245,8 @@ static void follow_cursors(struct heur_file *file, struct read_range read,
 		struct read_plan leap = {};
 
 		/* Sequences are for the cursors. */
-		followed = stream_follow_cursor(&file->whole, read, rules, &leap) &&
+		followed = stream_follow_cursor(take_up(&file->whole, &file->whole_used), read,
+						rules, &leap) &&
 			   file->whole.pattern;
 		if (followed)
 			*plan = leap;
@@ -268,7 +284,7 @@ void nfsheur_note(const struct inode *inode, const struct read_range *read,
 		follow_cursors(file, *read, rules, plan);
 	} else if (file) {
 		spin_lock(&file->lock);
-		stream_follow_file(&file->whole, *read, rules, plan);
+		stream_follow_file(take_up(&file->whole, &file->whole_used), *read, rules, plan);
 		spin_unlock(&file->lock);
 	}
 	rcu_read_unlock();
