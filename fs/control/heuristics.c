@@ -36,6 +36,8 @@ static int show_heuristics(struct seq_file *seq, void *unused)
 	}
 	seq_printf(seq, "batches %lu\n", batches);
 	SHOW(batches_failed);
+	SHOW(metadata_calls);
+	SHOW(metadata_rounds);
 	SHOW(waits_paid);
 	SHOW(waits_wasted);
 	return 0;

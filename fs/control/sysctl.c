@@ -75,6 +75,7 @@ static struct ctl_table knobs[] = {
 	NUMBER("readahead_cursors", nfsrv_readahead_cursors, 1, 1 << 18),
 	NUMBER("gather_wait_percent", nfsrv_gather_wait_percent, 0, 100),
 	NUMBER("gather_max_wait_us", nfsrv_gather_max_wait_us, 0, 100000),
+	NUMBER("gather_metadata_min_us", nfsrv_gather_metadata_min_us, 0, 10000000),
 	WORD("delegations", state_delegation_mode, delegation_modes),
 	NUMBER("delegation_backoff_ms", state_delegation_backoff_ms, 0, 3600000),
 	NUMBER("max_session_slots", state_session_slots_max, 1, 4096),

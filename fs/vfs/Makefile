@@ -2,5 +2,5 @@
 
 nfsrv-y += $(addprefix fs/vfs/, \
 	acl.o attributes.o commit.o create.o file_cache.o gather.o heuristics.o lockd.o lookup.o \
-	names.o nfsheur.o object.o procrastinate.o ranges.o read.o readahead.o readdir.o stream.o \
-	write.o xattr.o)
+	meeting.o names.o nfsheur.o object.o procrastinate.o ranges.o read.o readahead.o readdir.o \
+	stream.o write.o xattr.o)

@@ -64,19 +64,45 @@ static int fsync_object(const struct nfsrv_object *object)
 	return err;
 }
 
-/* Makes the file's attributes, or the directory's entries, stable. Hold no lock. */
-int commit_metadata(const struct nfsrv_object *object)
+static bool needs_commit(const struct nfsrv_object *object)
 {
-	struct inode *inode = object_inode(object);
-	struct super_block *sb = inode->i_sb;
+	struct super_block *sb = object->dentry->d_sb;
 
 	if (object->grant->flags & NFSEXP_ASYNC)
-		return 0;
-	if (sb->s_export_op->commit_metadata)
-		return sb->s_export_op->commit_metadata(inode);
+		return false;
 	/* A filesystem in memory has nothing to flush, and a remote one has done it already. */
-	if (d_inode(sb->s_root)->i_fop->fsync == noop_fsync ||
-	    sb->s_export_op->flags & EXPORT_OP_REMOTE_FS)
+	return sb->s_export_op->commit_metadata ||
+	       !(d_inode(sb->s_root)->i_fop->fsync == noop_fsync ||
+		 sb->s_export_op->flags & EXPORT_OP_REMOTE_FS);
+}
+
+static int commit_object(const struct nfsrv_object *object)
+{
+	const struct export_operations *ops = object->dentry->d_sb->s_export_op;
+
+	if (!needs_commit(object))
 		return 0;
+	if (ops->commit_metadata)
+		return ops->commit_metadata(object_inode(object));
 	return fsync_object(object);
+}
+
+/* Makes the files' attributes, or the directories' entries, stable. Hold no lock. */
+int commit_both(const struct nfsrv_object *first, const struct nfsrv_object *second)
+{
+	unsigned long round;
+	bool met = needs_commit(first) && meeting_join(first, &round);
+	int err = commit_object(first);
+
+	/* Two grants may differ in whether they ask for it. */
+	if (!err && (second->dentry != first->dentry || second->grant != first->grant))
+		err = commit_object(second);
+	if (met)
+		meeting_leave(first, round);
+	return err;
+}
+
+int commit_metadata(const struct nfsrv_object *object)
+{
+	return commit_both(object, object);
 }

@@ -183,5 +183,5 @@ int object_create(const struct nfsrv_object *dir, struct xdr_bytes name,
 	if (err == -EEXIST && child->dentry)
 		err = reuse_existing(child, what);
 	/* Also for a file that was there: the call that made it may not have got this far. */
-	return err ?: commit_metadata(child) ?: commit_metadata(dir);
+	return err ?: commit_both(child, dir);
 }

@@ -39,33 +39,39 @@ struct nfsrv_gathered {
 unsigned int nfsrv_gather_wait_percent = 50;
 unsigned int nfsrv_gather_max_wait_us = 8000;
 
-static bool company_is_here(struct nfsrv_gather *gather)
+static bool company_is_here(wait_queue_head_t *arrivals, const struct habits *habits)
 {
 	bool expected;
 
-	spin_lock_irq(&gather->arrivals.lock);
-	expected = habits_expect_company(&gather->habits);
-	spin_unlock_irq(&gather->arrivals.lock);
+	spin_lock_irq(&arrivals->lock);
+	expected = habits_expect_company(habits);
+	spin_unlock_irq(&arrivals->lock);
 	return !expected;
+}
+
+/* The lock of @arrivals guards @habits. It is let go meanwhile. */
+void wait_for_company(wait_queue_head_t *arrivals, struct habits *habits)
+	__must_hold(&arrivals->lock)
+{
+	u32 wait_us = habits_begin_wait(habits, READ_ONCE(nfsrv_gather_wait_percent),
+					READ_ONCE(nfsrv_gather_max_wait_us));
+
+	if (!wait_us)
+		return;
+	spin_unlock_irq(&arrivals->lock);
+	wait_event_hrtimeout(*arrivals, company_is_here(arrivals, habits),
+			     ns_to_ktime((u64)wait_us * NSEC_PER_USEC));
+	spin_lock_irq(&arrivals->lock);
+	if (habits_end_wait(habits))
+		count_heuristic(waits_paid, 1);
+	else
+		count_heuristic(waits_wasted, 1);
 }
 
 static void take_batch(struct nfsrv_gather *gather, struct list_head *batch)
 {
-	u32 wait_us;
-
 	spin_lock_irq(&gather->arrivals.lock);
-	wait_us = habits_begin_wait(&gather->habits, READ_ONCE(nfsrv_gather_wait_percent),
-				    READ_ONCE(nfsrv_gather_max_wait_us));
-	if (wait_us) {
-		spin_unlock_irq(&gather->arrivals.lock);
-		wait_event_hrtimeout(gather->arrivals, company_is_here(gather),
-				     ns_to_ktime((u64)wait_us * NSEC_PER_USEC));
-		spin_lock_irq(&gather->arrivals.lock);
-		if (habits_end_wait(&gather->habits))
-			count_heuristic(waits_paid, 1);
-		else
-			count_heuristic(waits_wasted, 1);
-	}
+	wait_for_company(&gather->arrivals, &gather->habits);
 	habits_begin_flush(&gather->habits);
 	list_splice_init(&gather->waiting, batch);
 	spin_unlock_irq(&gather->arrivals.lock);
@@ -132,7 +138,7 @@ static void run_batch(struct work_struct *work)
 	err = flush_batch(&batch);
 
 	spin_lock_irq(&gather->arrivals.lock);
-	habits_end_flush(&gather->habits, min_t(s64, ktime_us_delta(ktime_get(), began), U32_MAX));
+	habits_end_flush(&gather->habits, ktime_us_delta(ktime_get(), began));
 	gather->active = !list_empty(&gather->waiting);
 	/* An item never runs twice at once, so the next batch is answered after this one. */
 	if (gather->active)

@@ -38,6 +38,7 @@ int nfsrv_heuristics_init(void)
 {
 	int err = -ENOMEM;
 
+	meetings_init();
 	readahead_workqueue = create_workqueue_behind_calls("readahead");
 	if (!readahead_workqueue)
 		return -ENOMEM;

@@ -12,6 +12,7 @@
 #include <nfsrv/heuristics.h>
 #include <nfsrv/vfs.h>
 
+struct habits;
 struct read_plan;
 struct read_range;
 
@@ -69,6 +70,7 @@ void note_before(const struct nfsrv_object *object, struct nfsrv_change *change)
 
 /* commit.c */
 int commit_metadata(const struct nfsrv_object *object);
+int commit_both(const struct nfsrv_object *first, const struct nfsrv_object *second);
 int check_writeback(struct nfsrv_file *file, errseq_t since, int err);
 
 static inline errseq_t sample_writeback(struct nfsrv_file *file)
@@ -86,6 +88,7 @@ struct nfsrv_file *file_get(const struct nfsrv_object *object, int may);
 bool gather_join(const struct nfsrv_object *object, const struct nfsrv_flush *flush,
 		 const struct nfsrv_written *written);
 bool gather_collect(struct nfsrv_call *call, struct nfsrv_written *written, int *err);
+void wait_for_company(wait_queue_head_t *arrivals, struct habits *habits);
 
 /* heuristics.c */
 extern struct workqueue_struct *readahead_workqueue, *gather_workqueue;
@@ -97,6 +100,11 @@ int check_name(struct xdr_bytes name);
 struct dentry *lookup_locked(const struct nfsrv_object *dir, struct xdr_bytes name);
 int adopt_child(const struct nfsrv_object *dir, const struct nfsrv_grant *grant,
 		struct dentry *dentry, struct nfsrv_object *child);
+
+/* meeting.c */
+void meetings_init(void);
+bool meeting_join(const struct nfsrv_object *object, unsigned long *round);
+void meeting_leave(const struct nfsrv_object *object, unsigned long round);
 
 /* nfsheur.c */
 int nfsheur_init(void);

@@ -133,9 +133,7 @@ int object_link(const struct nfsrv_object *file, const struct nfsrv_object *dir,
 	inode_unlock(object_inode(dir));
 	end_change(dir);
 
-	return wait_if_delegated(dir, err, delegated) ?:
-		       commit_metadata(dir)	      ?:
-							commit_metadata(file);
+	return wait_if_delegated(dir, err, delegated) ?: commit_both(dir, file);
 }
 
 /* @trap is the ancestor of one directory that is a child of the other, if any. */
@@ -206,6 +204,5 @@ int object_rename(const struct nfsrv_object *from, struct xdr_bytes from_name,
 	let_go(victim);
 	end_change(from);
 
-	err = wait_if_delegated(from, err, delegated) ?: commit_metadata(to);
-	return err || from->dentry == to->dentry ? err : commit_metadata(from);
+	return wait_if_delegated(from, err, delegated) ?: commit_both(to, from);
 }

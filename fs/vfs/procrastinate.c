@@ -14,7 +14,7 @@
 
 /* At worst, one flush in 64 waits in vain. */
 #define SETBACKS_MAX 6
-#define FLUSH_US_MAX 10000000U
+#define FLUSH_US_MAX 10000000ULL
 
 static struct client_habit *find_client(struct habits *habits, u32 client)
 {
@@ -53,6 +53,17 @@ bool habits_expect_company(const struct habits *habits)
 		if (habit->waiting && (habit->waiting >= habit->usual || habit->rest))
 			return false;
 	return !habits->stranger;
+}
+
+/* For a call that could flush by itself: has it company, and has waiting for that gone well? */
+bool habits_worth_holding(const struct habits *habits, u32 client)
+{
+	const struct client_habit *habit;
+
+	for (habit = habits->clients; habit < habits->clients + HABIT_CLIENTS; habit++)
+		if (habit->client == client)
+			return (habit->waiting || habit->flushing) && !habit->rest;
+	return false;
 }
 
 /*
@@ -108,8 +119,9 @@ void habits_begin_flush(struct habits *habits)
 }
 
 /* Comes before the replies. */
-void habits_end_flush(struct habits *habits, u32 took_us)
+void habits_end_flush(struct habits *habits, u64 took_us)
 {
+	u32 latest = min(took_us, FLUSH_US_MAX);
 	struct client_habit *habit;
 
 	for (habit = habits->clients; habit < habits->clients + HABIT_CLIENTS; habit++) {
@@ -117,6 +129,5 @@ void habits_end_flush(struct habits *habits, u32 took_us)
 			habit->usual = habit->flushing + habit->waiting;
 		habit->flushing = 0;
 	}
-	took_us = min(took_us, FLUSH_US_MAX);
-	habits->flush_us = habits->flush_us ? (3 * habits->flush_us + took_us) / 4 : took_us;
+	habits->flush_us = habits->flush_us ? (3 * habits->flush_us + latest) / 4 : latest;
 }

@@ -35,9 +35,10 @@ struct habits {
 
 void habits_join(struct habits *habits, u32 client);
 bool habits_expect_company(const struct habits *habits);
+bool habits_worth_holding(const struct habits *habits, u32 client);
 u32 habits_begin_wait(struct habits *habits, u32 percent, u32 max_us);
 bool habits_end_wait(struct habits *habits);
 void habits_begin_flush(struct habits *habits);
-void habits_end_flush(struct habits *habits, u32 took_us);
+void habits_end_flush(struct habits *habits, u64 took_us);
 
 #endif

@@ -31,6 +31,7 @@ struct nfsrv_readahead_rules {
 extern struct nfsrv_readahead_rules nfsrv_readahead_rules;
 extern unsigned int nfsrv_readahead_files, nfsrv_readahead_cursors;
 extern unsigned int nfsrv_gather_wait_percent, nfsrv_gather_max_wait_us;
+extern unsigned int nfsrv_gather_metadata_min_us;
 
 #define NFSRV_BATCH_CLASSES 7
 
@@ -48,6 +49,8 @@ struct nfsrv_heuristic_counters {
 	/* Of 1 call, 2 to 3, 4 to 7 and so on. The last class has no upper end. */
 	unsigned long batches[NFSRV_BATCH_CLASSES];
 	unsigned long batches_failed;
+	unsigned long metadata_calls;
+	unsigned long metadata_rounds;
 	unsigned long waits_paid;
 	unsigned long waits_wasted;
 };

@@ -172,6 +172,17 @@ static void client_without_a_record_does_not_wait(void **unused)
 	assert_true(habits_expect_company(&habits));
 }
 
+static void only_a_client_with_calls_in_the_flush_is_held_behind_it(void **unused)
+{
+	join(BOB, 1);
+	flush(0);
+	join(ALICE, 1);
+	habits_begin_flush(&habits);
+	assert_true(habits_worth_holding(&habits, ALICE));
+	assert_false(habits_worth_holding(&habits, BOB));
+	assert_false(habits_worth_holding(&habits, BOB + 1));
+}
+
 #define TEST(name) cmocka_unit_test_setup(name, forget)
 
 int main(void)
@@ -184,6 +195,7 @@ int main(void)
 		TEST(writer_that_turns_lone_waits_once),
 		TEST(waits_that_fail_become_rare_but_are_tried_again),
 		TEST(client_without_a_record_does_not_wait),
+		TEST(only_a_client_with_calls_in_the_flush_is_held_behind_it),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

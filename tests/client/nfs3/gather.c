@@ -219,6 +219,35 @@ TEST(flush_waits_for_the_usual_company_and_learns_when_it_stays_away, NFSRV_ONLY
 	CHECK(counted("waits_paid"));
 }
 
+TEST(creates_renames_and_removes_meet_in_rounds, NFSRV_ONLY)
+{
+	/* Nothing then depends on how soon the calls arrive, or on how earlier waits went. */
+	set_knob("gather_wait_percent", "0");
+	set_knob("gather_metadata_min_us", "0");
+	for (int i = 0; i < 64; i++)
+		OK(SETATTR, top(), { SET(mode, 0777) });
+	for (int i = 0; i < BATCH; i++)
+		local_file(format_string("old%d", i), 0644, 0);
+	release_disk("delay /dev/vdb 0 0 /dev/vdb 0 200");
+
+	for (int kind = 0; kind < 3; kind++) {
+		start_counting();
+		for (int i = 0; i < BATCH; i++) {
+			diropargs3 made = at(format_string("made%d", i));
+			diropargs3 old = at(format_string("old%d", i));
+
+			send_message(call_connection, kind == 0 ? NFS_CALL(CREATE, made) :
+						      kind == 1 ? NFS_CALL(RENAME, made, old) :
+								  NFS_CALL(REMOVE, old));
+		}
+		for (int i = 0; i < BATCH; i++)
+			CHECK_EQ(reply_status(receive_message(call_connection)), NFS3_OK);
+		test_context("kind %d", kind);
+		CHECK(counted("metadata_calls") > counted("metadata_rounds"));
+	}
+	CHECK_EQ(local_count("."), 0);
+}
+
 TEST(no_wdelay_and_async_exports_do_not_gather, SHORT, NFSRV_ONLY)
 {
 	static const char *const exports[] = { "no_wdelay", "async" };
@@ -231,5 +260,5 @@ TEST(no_wdelay_and_async_exports_do_not_gather, SHORT, NFSRV_ONLY)
 		write_pattern(file, 0, BLOCK, FILE_SYNC);
 		OK(COMMIT, file, 0, 0);
 	}
-	CHECK_EQ(counted("gathered_calls"), 0);
+	CHECK_EQ(counted("gathered_calls") + counted("metadata_calls"), 0);
 }
