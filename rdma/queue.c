@@ -94,6 +94,8 @@ static bool add_work(struct connection *conn, struct lane *lane, struct work *wo
 static void post_chain(struct connection *conn, struct lane *lane, struct list_head *chain,
 		       bool signal)
 {
+	/* Soft-iWARP lends TCP the buffer of an unsignalled Send, unless it is slab memory. */
+	bool signal_all = conn->send_size > KMALLOC_MAX_CACHE_SIZE;
 	struct ib_send_wr *first = NULL;
 	struct work *work;
 
@@ -107,7 +109,7 @@ static void post_chain(struct connection *conn, struct lane *lane, struct list_h
 			continue;
 		}
 		send = container_of(work, struct send, work);
-		send->wr.send_flags = signal && !first ? IB_SEND_SIGNALED : 0;
+		send->wr.send_flags = (signal && !first) || signal_all ? IB_SEND_SIGNALED : 0;
 		send->wr.next = first;
 		first = &send->wr;
 	}
