@@ -228,8 +228,10 @@ int connection_accept(struct rpc_server *server, struct rdma_cm_id *id,
 {
 	struct connection *conn;
 
-	if (atomic_inc_return(&connection_count) > READ_ONCE(knob_max_connections))
+	if (atomic_inc_return(&connection_count) > READ_ONCE(knob_max_connections)) {
+		rpc_transport_evict_stranger(server, &connection_ops);
 		return refuse(server, id, "too many RDMA connections");
+	}
 	conn = kvzalloc(sizeof(*conn), GFP_KERNEL);
 	if (!conn)
 		return refuse(server, id, "out of memory");

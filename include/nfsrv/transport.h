@@ -109,6 +109,7 @@ void rpc_transport_init(struct rpc_transport *transport, const struct rpc_transp
 			struct rpc_server *server);
 void rpc_transport_add_listener(struct rpc_transport *transport);
 void rpc_transport_add_connection(struct rpc_transport *transport);
+void rpc_transport_evict_stranger(struct rpc_server *server, const struct rpc_transport_ops *ops);
 
 /* These three may be called from any context. */
 void rpc_transport_wake(struct rpc_transport *transport);

@@ -167,6 +167,23 @@ static void close_quietest(struct rpc_server *server)
 	}
 }
 
+/* For a transport with a limit of its own. A client that it refuses now can then get in. */
+void rpc_transport_evict_stranger(struct rpc_server *server, const struct rpc_transport_ops *ops)
+{
+	struct rpc_transport *transport;
+
+	spin_lock(&server->lock);
+	list_for_each_entry(transport, &server->connections, link) {
+		if (transport->ops == ops && rpc_is_stranger(transport) &&
+		    !rpc_transport_closed(transport)) {
+			rpc_transport_close(transport);
+			break;
+		}
+	}
+	spin_unlock(&server->lock);
+}
+EXPORT_SYMBOL_GPL(rpc_transport_evict_stranger);
+
 /*
  * Until now wake-ups were ignored, and the transport must not have been closed.
  * From now on it may be closed and freed at any time.
