@@ -18,6 +18,7 @@ struct rpc_callback {
 	/* Private, under the transport's lock. */
 	struct list_head link;
 	u32 xid;
+	unsigned long sent;
 };
 
 /* The caller adds the arguments to the request's @reply, and then sends it. */

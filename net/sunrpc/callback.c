@@ -9,6 +9,8 @@
 
 #include "internal.h"
 
+#define ANSWER_TIMEOUT (60 * HZ)
+
 struct rpc_request *rpc_callback_begin(struct rpc_transport *transport, u32 program, u32 version,
 				       u32 procedure, const struct rpc_identity *identity)
 {
@@ -36,6 +38,7 @@ void rpc_callback_send(struct rpc_request *req, struct rpc_callback *callback)
 	bool usable;
 
 	callback->xid = req->xid;
+	callback->sent = jiffies;
 	/* Closing sets the flag before it aborts, so no call is left behind. */
 	spin_lock(&transport->lock);
 	usable = !rpc_transport_closed(transport) && !xdr_failed(&req->reply);
@@ -66,6 +69,19 @@ void rpc_callbacks_abort(struct rpc_transport *transport, const void *group)
 
 	list_for_each_entry_safe(callback, next, &aborted, link)
 		callback->done(callback, NULL);
+}
+
+/* A call that the peer has dropped holds its slot, and its RDMA credit, until a reconnect. */
+bool rpc_callback_overdue(struct rpc_transport *transport)
+{
+	struct rpc_callback *oldest;
+	bool overdue;
+
+	spin_lock(&transport->lock);
+	oldest = list_first_entry_or_null(&transport->callbacks, struct rpc_callback, link);
+	overdue = oldest && time_after(jiffies, oldest->sent + ANSWER_TIMEOUT);
+	spin_unlock(&transport->lock);
+	return overdue;
 }
 
 static bool was_accepted(struct xdr_reader *in)

@@ -23,6 +23,7 @@ enum rpc_auth_stat rpc_authenticate(struct rpc_request *req);
 void rpc_put_credential(struct xdr_writer *out, const struct rpc_identity *identity);
 
 /* callback.c */
+bool rpc_callback_overdue(struct rpc_transport *transport);
 bool rpc_callback_receive(struct rpc_request *req);
 
 /* dispatch.c */

@@ -231,7 +231,8 @@ void rpc_transports_check(struct rpc_server *server)
 						 IDLE_TIMEOUT;
 
 		if (older_than(&transport->receive_stuck, patience) ||
-		    older_than(&transport->send_stuck, patience)) {
+		    older_than(&transport->send_stuck, patience) ||
+		    rpc_callback_overdue(transport)) {
 			trace_nfsrv_refusal(&transport->ends, 0, "peer makes no progress");
 			rpc_transport_close(transport);
 		} else if (older_than(&transport->last_active, IDLE_TIMEOUT) &&
