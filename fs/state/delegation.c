@@ -104,9 +104,8 @@ static const struct lease_manager_operations lease_operations = {
 	.lm_breaker_owns_lease = broken_by_holder,
 };
 
-static int set_lease(struct state_delegation *delegation)
+static int request_lease(struct state_delegation *delegation, int type, unsigned int flags)
 {
-	int type = delegation->base.access & NFS4_SHARE_ACCESS_WRITE ? F_WRLCK : F_RDLCK;
 	struct file *file = file_of(opened_file(&delegation->base));
 	struct file_lease *lease = locks_alloc_lease();
 	int err;
@@ -114,7 +113,7 @@ static int set_lease(struct state_delegation *delegation)
 	if (!lease)
 		return -ENOMEM;
 	lease->fl_lmops = &lease_operations;
-	nfsrv_lock(lease, flags) = FL_DELEG;
+	nfsrv_lock(lease, flags) = flags;
 	nfsrv_lock(lease, type) = type;
 	nfsrv_lock(lease, owner) = delegation;
 	nfsrv_lock(lease, pid) = current->tgid;
@@ -124,6 +123,17 @@ static int set_lease(struct state_delegation *delegation)
 	if (lease)
 		locks_free_lease(lease);
 	return err;
+}
+
+static int set_lease(struct state_delegation *delegation)
+{
+	if (!(delegation->base.access & NFS4_SHARE_ACCESS_WRITE))
+		return request_lease(delegation, F_RDLCK, FL_DELEG);
+	if (NFSRV_WRITE_DELEGATIONS)
+		return request_lease(delegation, F_WRLCK, FL_DELEG);
+	/* The upgrade changes only the type of the lease that is there. */
+	return request_lease(delegation, F_RDLCK, FL_DELEG) ?:
+		       request_lease(delegation, F_WRLCK, FL_LEASE);
 }
 
 void delegation_end(struct state_object *object)

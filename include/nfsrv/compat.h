@@ -164,6 +164,9 @@ static inline ssize_t nfsrv_iter_write(struct file *file, struct iov_iter *iter,
 #define kernel_setlease vfs_setlease
 #endif
 
+/* Older kernels refuse to make a write delegation, but let a read one become one. */
+#define NFSRV_WRITE_DELEGATIONS NFSRV_SINCE(6, 6)
+
 #if NFSRV_SINCE(6, 10)
 #define nfsrv_decode_fh(mnt, fid, words, type, acceptable, context) \
 	exportfs_decode_fh_raw(mnt, fid, words, type, 0, acceptable, context)
