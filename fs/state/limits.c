@@ -79,7 +79,7 @@ static unsigned long note_shortage(struct shrinker *unused, struct shrink_contro
 	return SHRINK_STOP;
 }
 
-/* An open, with the inode that it pins, takes about 2 KiB. The defaults go by RAM. */
+/* The defaults go by RAM. */
 int limits_init(void)
 {
 	unsigned int mib = clamp(totalram_pages() >> (20 - PAGE_SHIFT), 256UL, 1UL << 20);
