@@ -22,6 +22,7 @@ UNITS := $(patsubst unit/%.c,$(OBJ)/unit/%,$(wildcard unit/test_*.c))
 objects = $(patsubst %.c,$(OBJ)/%.o,$(wildcard client/$(1)/*.c))
 
 LIBS_libnfs := -lnfs
+LIBS_rdma := $(OBJ)/libclient.a -lrdmacm -libverbs
 
 .PHONY: all unit clean
 .SECONDARY:
@@ -54,6 +55,8 @@ $(OBJ)/libclient.a: $(call objects,lib) $(PROTOCOLS:%=$(GEN)/%.o)
 $(BIN)/test-%: $$(call objects,$$*) $(OBJ)/libclient.a
 	@mkdir -p $(@D)
 	$(CC) $(LDFLAGS) -Wl,-z,now -o $@ $^ $(LIBS_$*) -ltirpc
+
+$(BIN)/test-rdma: $(OBJ)/client/nfs3/client.o
 
 $(OBJ)/many-names.img: images/many-names images/directory-blocks.c
 	@mkdir -p $(@D)

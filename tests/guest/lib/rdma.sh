@@ -39,12 +39,6 @@ rdma_down() {
 	ip link delete rdma0
 }
 
-# rdma_nfsd_start [OPTION...]: restarts the server with an RDMA listener.
-# shellcheck disable=SC2120
-rdma_nfsd_start() {
-	nfsd_stop && nfsd_start "--rdma=$RDMA_PORT" "$@" && server_end_grace
-}
-
 # rdma_mount EXPORT DIR [OPTIONS]: EXPORT is a path, or HOST:PATH.
 rdma_mount() {
 	local source=$1
