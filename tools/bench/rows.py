@@ -95,6 +95,8 @@ def declared_rows(guest: Path) -> dict[str, Row]:
             if name in rows:
                 raise SystemExit(f"two rows are named {name}")
             rows[name] = Row(name, fields[0])
+        elif kind == "@alone":
+            rows[name].variants = [SUBJECT]
         elif kind == "@also":
             rows[name].add_variant(fields[0])
         else:

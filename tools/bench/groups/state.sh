@@ -14,8 +14,6 @@ STATE_PROBE='sleep 15
 state_prepare() {
 	# shellcheck disable=SC2034
 	SERVER_NFSD_ARGS='--tcp --nfs-version 4.1'
-	# The stock server records its clients here, and must not wait for the host's disk.
-	mount --mkdir -t tmpfs tmpfs /var/lib/nfs/v4recovery || return
 	# The first probe may wait for the host's disk, and a lease would run out meanwhile.
 	sh -c "$STATE_PROBE" && disk_make tmpfs tmpfs /srv/state &&
 		bench-files fill /srv/state "$STATE_MANY" 1
@@ -26,7 +24,7 @@ state_begin() {
 }
 
 state_finish() {
-	umount /srv/state /var/lib/nfs/v4recovery
+	umount /srv/state
 }
 
 # load_and_weigh opens|clients OPTION...: also reports the memory that each of them took.
@@ -59,8 +57,10 @@ many_opens() {
 	report 100k/10k "${result[ns]}" "$few"
 }
 
-# The stock server admits 1024 clients for each whole GiB, and has little memory for their slots.
+# These compare nfsrv with itself. The stock server finishes neither in the lab.
 row idle-clients load_and_weigh clients --clients 1000 --depth 16
+alone
 
 row many-opens many_opens
+alone
 target 100k/10k at-most 1.2
