@@ -17,7 +17,7 @@
 #define GFP_HINT (GFP_NOWAIT | __GFP_NOWARN)
 /* How many recently used items one search for an old one passes over. */
 #define CHANCES_MAX 64
-/* After a pause this long, what was read ahead for a stream is looked for again. */
+/* A stream that has not been read for this long may have ended. */
 #define PAUSE (HZ / 2)
 
 struct lru_item {
@@ -175,6 +175,30 @@ static struct heur_cursor *nearest_cursor(struct heur_file *file, u64 offset)
 	return nearest;
 }
 
+static bool has_paused(unsigned long last_used)
+{
+	return jiffies - last_used > PAUSE;
+}
+
+/* A stream keeps its own cursor as it passes one that an earlier reader left. */
+static struct heur_cursor *find_cursor(struct heur_file *file, struct read_range read,
+				       const struct nfsrv_readahead_rules *rules)
+{
+	struct heur_cursor *nearest = nearest_cursor(file, read.offset);
+	int side;
+
+	if (!nearest || !stream_is_near(&nearest->stream, read, rules))
+		return NULL;
+	for (side = 0; side < 2 && has_paused(nearest->stream_used); side++) {
+		struct rb_node *node = side ? rb_next(&nearest->node) : rb_prev(&nearest->node);
+
+		if (node && !has_paused(cursor_of(node)->stream_used) &&
+		    stream_is_near(&cursor_of(node)->stream, read, rules))
+			return cursor_of(node);
+	}
+	return nearest;
+}
+
 static struct heur_cursor *take_oldest_cursor(void)
 {
 	struct heur_cursor *cursor = container_of(lru_oldest(&cursors), struct heur_cursor, age);
@@ -216,10 +240,10 @@ static void add_cursor(struct heur_file *file, const struct read_stream *stream)
 	spin_unlock(&pool_lock);
 }
 
-static struct read_stream *take_up(struct read_stream *stream, unsigned long *last_used)
+static struct read_stream *take_up(struct read_stream *stream, unsigned long *last_used,
+				   const struct nfsrv_readahead_rules *rules)
 {
-	if (jiffies - *last_used > PAUSE)
-		stream->ahead = 0;
+	stream_note_pause(stream, has_paused(*last_used), rules);
 	*last_used = jiffies;
 	return stream;
 }
@@ -229,15 +253,15 @@ static void follow_cursors(struct heur_file *file, struct read_range read,
 {
 	struct read_stream fresh = {};
 	struct heur_cursor *cursor;
-	bool found, followed = false;
+	bool followed = false;
 
 	spin_lock(&file->lock);
-	cursor = nearest_cursor(file, read.offset);
-	found = cursor && stream_is_near(&cursor->stream, read, rules);
-	if (found) {
+	cursor = find_cursor(file, read, rules);
+	if (cursor) {
 		rb_erase(&cursor->node, &file->cursors);
-		followed = stream_follow_cursor(take_up(&cursor->stream, &cursor->stream_used),
-						read, rules, plan);
+		followed =
+			stream_follow_cursor(take_up(&cursor->stream, &cursor->stream_used, rules),
+					     read, rules, plan);
 		rb_add(&cursor->node, &file->cursors, expects_less);
 		WRITE_ONCE(cursor->age.used, true);
 	}
@@ -245,15 +269,15 @@ static void follow_cursors(struct heur_file *file, struct read_range read,
 		struct read_plan leap = {};
 
 		/* Sequences are for the cursors. */
-		followed = stream_follow_cursor(take_up(&file->whole, &file->whole_used), read,
-						rules, &leap) &&
+		followed = stream_follow_cursor(take_up(&file->whole, &file->whole_used, rules),
+						read, rules, &leap) &&
 			   file->whole.pattern;
 		if (followed)
 			*plan = leap;
 	}
 	spin_unlock(&file->lock);
 
-	if (found) {
+	if (cursor) {
 		count_heuristic(cursor_hits, 1);
 	} else if (read.missed || followed) {
 		/* Also in a long stride, which may be the first round of many sequences. */
@@ -284,7 +308,8 @@ void nfsheur_note(const struct inode *inode, const struct read_range *read,
 		follow_cursors(file, *read, rules, plan);
 	} else if (file) {
 		spin_lock(&file->lock);
-		stream_follow_file(take_up(&file->whole, &file->whole_used), *read, rules, plan);
+		stream_follow_file(take_up(&file->whole, &file->whole_used, rules), *read, rules,
+				   plan);
 		spin_unlock(&file->lock);
 	}
 	rcu_read_unlock();

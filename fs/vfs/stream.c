@@ -103,6 +103,24 @@ static void note_eviction(struct read_stream *stream, struct read_range read)
 	}
 }
 
+/*
+ * Comes before each READ. After a pause what was read ahead may be gone, and the
+ * READ may be another reader's: a cursor has to be proven again. Only once, though,
+ * for a reader so slow that it pauses every time.
+ */
+void stream_note_pause(struct read_stream *stream, bool paused,
+		       const struct nfsrv_readahead_rules *rules)
+{
+	if (paused)
+		stream->ahead = 0;
+	if (paused && !stream->paused && rules->heuristic == NFSRV_READAHEAD_CURSOR) {
+		stream->count = min((int)stream->count, SEQUENCE_PROOF);
+		stream->repeats = 0;
+		stream->from_start = false;
+	}
+	stream->paused = paused;
+}
+
 /* For "always", "strict" and "slowdown", which see all READs of a file as one stream. */
 bool stream_follow_file(struct read_stream *stream, struct read_range read,
 			const struct nfsrv_readahead_rules *rules, struct read_plan *plan)

@@ -23,6 +23,8 @@ struct read_stream {
 	u8 strays;
 	/* It has run from the start of the file, and so will likely run to the end. */
 	bool from_start;
+	/* The last READ came after a pause. */
+	bool paused;
 };
 
 /* It is not empty, and ends below 2^63. */
@@ -54,6 +56,8 @@ static inline u64 stream_distance(const struct read_stream *stream, u64 offset)
 	return offset > expected ? offset - expected : expected - offset;
 }
 
+void stream_note_pause(struct read_stream *stream, bool paused,
+		       const struct nfsrv_readahead_rules *rules);
 bool stream_is_near(const struct read_stream *stream, struct read_range read,
 		    const struct nfsrv_readahead_rules *rules);
 

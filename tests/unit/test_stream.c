@@ -233,6 +233,19 @@ static void cursor_follows_a_change_of_pattern(void **unused)
 	assert_in_range(unplanned_reads, 1, 2);
 }
 
+static void cursor_is_proven_again_after_a_pause_even_by_a_slow_reader(void **unused)
+{
+	begin(NFSRV_READAHEAD_CURSOR);
+	read_blocks(0, 200, 1);
+	memset(planned, 0, sizeof(planned));
+	for (int i = 0; i < 2; i++) {
+		assert_int_equal(planned_in(0, BLOCKS, 1), 0);
+		stream_note_pause(&stream, true, &rules);
+		read_block(200 + i);
+	}
+	assert_int_equal(planned_in(202, 8, 1), 8);
+}
+
 static void rereading_one_block_plans_nothing(void **unused)
 {
 	begin(NFSRV_READAHEAD_CURSOR);
@@ -297,6 +310,7 @@ int main(void)
 		cmocka_unit_test(cursor_reads_a_stride_and_not_its_gaps),
 		cmocka_unit_test(cursor_reads_backward_to_the_start),
 		cmocka_unit_test(cursor_follows_a_change_of_pattern),
+		cmocka_unit_test(cursor_is_proven_again_after_a_pause_even_by_a_slow_reader),
 		cmocka_unit_test(rereading_one_block_plans_nothing),
 		cmocka_unit_test(chance_hits_on_a_cursor_plan_little),
 		cmocka_unit_test(extreme_offsets_and_settings_do_not_overflow),

@@ -153,7 +153,8 @@ TEST(one_file_can_have_hundreds_of_cursors, NFSRV_ONLY)
 	}
 	cold_file("cursor");
 	set_knob("readahead_window_kib", "16");
-	for (int i = 1; i <= 3; i++)
+	/* A round may take so long that it counts as a pause, which costs one more. */
+	for (int i = 1; i <= 4; i++)
 		for (int stream = 0; stream < 200; stream++)
 			read_blocks(order[stream] * 10 + i, 1, 1);
 	EVENTUALLY(cached(6, 200, 10) == 200);
@@ -228,8 +229,9 @@ TEST(state_outlives_the_open_file, NFSRV_ONLY)
 	cold_file("cursor");
 	read_blocks(100, 2, 1);
 	shell("exportfs -f");
-	read_blocks(102, 1, 1);
-	EVENTUALLY(cached(103, 4, 1) == 4);
+	read_blocks(102, 2, 1);
+	EVENTUALLY(cached(104, 4, 1) == 4);
+	CHECK_EQ(counted("cursor_misses"), 1);
 }
 
 static void read_new_files(const char *prefix, int count)
