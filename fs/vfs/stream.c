@@ -114,7 +114,8 @@ void stream_note_pause(struct read_stream *stream, bool paused,
 	if (paused)
 		stream->ahead = 0;
 	if (paused && !stream->paused && rules->heuristic == NFSRV_READAHEAD_CURSOR) {
-		stream->count = min((int)stream->count, SEQUENCE_PROOF);
+		if (stream->count > SEQUENCE_PROOF)
+			stream->count = SEQUENCE_PROOF;
 		stream->repeats = 0;
 		stream->from_start = false;
 	}
