@@ -195,6 +195,13 @@ TEST(knobs_hold_for_new_connections, NFSRV_ONLY)
 	link = LINK(.announce = true);
 	CHECK_EQ(ask(link, OFFER(NULL_CALL())).credits, 5);
 	CHECK(!memcmp(link_private_data(link) + 6, "\1\1", 2));
+
+	/* At the limit a stranger makes room for the next attempt, and a client does not. */
+	CHECK(!TRY_LINK());
+	check_goes_down(link);
+	wait_for_connections(0);
+	link = LINK();
+	CHECK_EQ(reply_status(ask(link, OFFER(NFS_CALL(GETATTR, top()))).body), NFS3_OK);
 	CHECK(!TRY_LINK());
 	check_serves(link);
 }
