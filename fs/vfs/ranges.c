@@ -109,7 +109,11 @@ int object_transfer(const struct nfsrv_object *source, const struct nfsrv_object
 
 	if (range->from > OFFSET_MAX || range->to > OFFSET_MAX || range->count > OFFSET_MAX)
 		return -EINVAL;
-	from = file_get(source, MAY_READ);
+	err = object_permit(source, MAY_READ | NFSRV_MAY_OWNER);
+	if (err)
+		return err;
+	/* A shared file may have had Linux's read-ahead turned off, for nfsheur's sake. */
+	from = object_open(source, MAY_READ);
 	if (IS_ERR(from))
 		return PTR_ERR(from);
 	to = start_change(target, &since);
