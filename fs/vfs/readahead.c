@@ -24,7 +24,7 @@ struct nfsrv_readahead_rules nfsrv_readahead_rules = {
 	.heuristic = NFSRV_READAHEAD_CURSOR,
 	.window_kib = 64,
 	.max_count = NFSRV_SEQUENCE_COUNT_MAX,
-	.gain = 4,
+	.gain = 8,
 	.max_kib = 2048,
 };
 
