@@ -31,6 +31,7 @@ LIBS_rdma := $(OBJ)/libclient.a -lrdmacm -libverbs
 
 all: $(PROGRAMS:%=$(BIN)/test-%) $(OBJ)/many-names.img
 	@$(MAKE) -C ../tools/load
+	@$(MAKE) -C ../tools/nfsrvctl
 
 # rpcgen repeats a type's name in its members. Without that, a union's arms are
 # reached directly, and every array has "len" and "val".
