@@ -16,6 +16,8 @@ extern bool json_wanted;
 /* Prints the complaint and the running command's usage, and exits with EXIT_USAGE. */
 void usage_error(const char *format, ...) __attribute__((noreturn, format(printf, 1, 2)));
 
+int command_enable(int argc, char **argv);
+int command_disable(int argc, char **argv);
 int command_help(int argc, char **argv);
 
 #endif

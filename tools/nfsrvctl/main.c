@@ -21,6 +21,9 @@ struct command {
 };
 
 static const struct command commands[] = {
+	{ "enable", "[--check] [--force] [--reload]",
+	  "Run nfs-server.service on nfsrv, now and after a reboot", command_enable, false },
+	{ "disable", "[--force]", "Go back to the stock server", command_disable, false },
 	{ "help", "[COMMAND]", "Show how a command is used", command_help, false },
 	{},
 };
