@@ -6,7 +6,7 @@
  */
 #include <linux/module.h>
 
-#include <nfsrv/trace.h>
+#include <nfsrv/refusal.h>
 
 #include "internal.h"
 #include "trace.h"
@@ -27,7 +27,7 @@ void connection_break(struct connection *conn, u32 xid, const char *reason)
 	if (rpc_transport_closed(&conn->transport))
 		return;
 	tally(conn, broken_connections, 1);
-	trace_nfsrv_refusal(&conn->transport.ends, xid, reason);
+	rpc_refuse_peer(conn->transport.server, &conn->transport.ends, xid, REFUSED_OTHER, reason);
 	rpc_transport_close(&conn->transport);
 }
 
@@ -216,7 +216,7 @@ static int refuse(struct rpc_server *server, struct rdma_cm_id *id, const char *
 	struct rpc_endpoints ends = {};
 
 	copy_address(&ends.peer, &id->route.addr.dst_addr);
-	trace_nfsrv_refusal(&ends, 0, reason);
+	rpc_refuse_peer(server, &ends, 0, REFUSED_RESOURCE, reason);
 	this_cpu_inc(counters_of(server->net)->refused_connections);
 	atomic_dec(&connection_count);
 	return -ECONNREFUSED;

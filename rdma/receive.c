@@ -4,7 +4,7 @@
  * a buffer is posted again before its call runs; Read chunks get pages to land in.
  */
 #include <nfsrv/compat.h>
-#include <nfsrv/trace.h>
+#include <nfsrv/refusal.h>
 
 #include "internal.h"
 #include "trace.h"
@@ -167,7 +167,8 @@ static bool take_message(struct receive_turn *turn, const struct receive *receiv
 	verdict = header_parse(header, receive->buffer, receive->length, rpc_call_limit(transport));
 	if (verdict == HEADER_DISCARD) {
 		tally(conn, discarded, 1);
-		trace_nfsrv_refusal(&transport->ends, header->lists.xid, header->fault);
+		rpc_refuse_peer(transport->server, &transport->ends, header->lists.xid,
+				REFUSED_MALFORMED, header->fault);
 		return true;
 	}
 	length = header->fault ? 0 : header->call_length;

@@ -3,7 +3,7 @@
  * Chooses the form of each reply and builds its Send, in a buffer from the
  * connection's pool. Bulk data stays in its pages, even when it goes inline.
  */
-#include <nfsrv/trace.h>
+#include <nfsrv/refusal.h>
 
 #include "internal.h"
 #include "trace.h"
@@ -18,7 +18,8 @@ void call_refuse(struct connection *conn, struct call *call, enum header_verdict
 	call->error = error;
 	call->next_segment = segment_count(&call->lists);
 	tally(conn, error_replies, 1);
-	trace_nfsrv_refusal(&conn->transport.ends, call->lists.xid, reason);
+	rpc_refuse_peer(conn->transport.server, &conn->transport.ends, call->lists.xid,
+			REFUSED_MALFORMED, reason);
 }
 
 /* Moves into @call->source what the device is to take by reference. */

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 
 nfsrv-y += $(addprefix fs/export/, \
-	caller.o client.o export_cache.o fsid_cache.o grant.o handle.o idmap.o options.o upcall.o)
+	caller.o client.o export_cache.o fsid_cache.o grant.o handle.o idmap.o options.o \
+	refusal.o upcall.o)

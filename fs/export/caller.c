@@ -10,7 +10,6 @@
 #include <net/ipv6.h>
 
 #include <nfsrv/server.h>
-#include <nfsrv/trace.h>
 
 #include "internal.h"
 
@@ -195,16 +194,6 @@ void nfsrv_switch_cred(struct nfsrv_call *call, const struct cred *cred)
 	if (cred)
 		call->own_cred = override_creds(cred);
 	call->acting = cred;
-}
-
-/* Records why a call gets @err, and returns that. */
-int nfsrv_refuse(const struct nfsrv_call *call, int err, const char *reason)
-{
-	if (err == -ESTALE)
-		this_cpu_inc(call->nn->counters->stale_handles);
-	if (call->req)
-		trace_nfsrv_refusal(call->req->ends, call->req->xid, reason);
-	return err;
 }
 
 /* Returns true if any caller is left. */

@@ -140,11 +140,11 @@ const struct nfsrv_grant *nfsrv_grant_for_root(struct nfsrv_call *call)
 int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
 {
 	if (!call->privileged_port && !(grant->flags & NFSEXP_INSECURE_PORT))
-		return nfsrv_refuse(call, -EPERM, "unprivileged port on a secure export");
+		return nfsrv_refuse_by_rule(call, -EPERM, REFUSED_PORT, grant, NULL);
 	if (!grant->flavor_allowed)
-		return nfsrv_refuse(call, -EWRONGSEC, "flavour is not in sec=");
+		return nfsrv_refuse_by_rule(call, -EWRONGSEC, REFUSED_FLAVOR, grant, NULL);
 	if (grant->export->needs_tls)
-		return nfsrv_refuse(call, -EWRONGSEC, "export needs TLS");
+		return nfsrv_refuse_by_rule(call, -EWRONGSEC, REFUSED_TLS, grant, NULL);
 	return 0;
 }
 

@@ -206,6 +206,7 @@ static struct dentry *find_file(struct nfsrv_call *call, const struct nfsrv_hand
 {
 	const struct nfsrv_export *export = grant->export;
 	unsigned int skip = fsid_words(handle->fsid_type);
+	enum refusal_kind kind;
 	struct dentry *dentry;
 
 	if (handle->fileid_type == FILEID_ROOT)
@@ -218,9 +219,8 @@ static struct dentry *find_file(struct nfsrv_call *call, const struct nfsrv_hand
 				 is_acceptable, (void *)export);
 	if (!IS_ERR_OR_NULL(dentry) || dentry == ERR_PTR(-ENOMEM))
 		return dentry;
-	if (dentry == ERR_PTR(-EACCES))
-		return ERR_PTR(nfsrv_refuse(call, -ESTALE, "file is outside the export"));
-	return ERR_PTR(nfsrv_refuse(call, -ESTALE, "file no longer exists"));
+	kind = dentry == ERR_PTR(-EACCES) ? REFUSED_STALE_OUTSIDE : REFUSED_STALE_FILE;
+	return ERR_PTR(nfsrv_refuse_by_rule(call, -ESTALE, kind, grant, NULL));
 }
 
 /*
@@ -234,10 +234,11 @@ struct dentry *nfsrv_handle_decode(struct nfsrv_call *call, const struct nfsrv_h
 	struct nfsrv_fsid fsid = {};
 
 	if (!get_fsid(handle, &fsid))
-		return ERR_PTR(nfsrv_refuse(call, -EBADHANDLE, "malformed handle"));
+		return ERR_PTR(
+			nfsrv_refuse_by_rule(call, -EBADHANDLE, REFUSED_BAD_HANDLE, NULL, NULL));
 	grant = nfsrv_grant_by_fsid(call, &fsid);
 	if (grant == ERR_PTR(-ENOENT))
-		return ERR_PTR(nfsrv_refuse(call, -ESTALE, "not exported to this client"));
+		return ERR_PTR(refuse_fsid(call, &fsid));
 	if (IS_ERR(grant))
 		return ERR_CAST(grant);
 	*found = grant;

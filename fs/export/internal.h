@@ -93,6 +93,9 @@ int export_parse_options(char **line, char *word, struct nfsrv_export *export);
 int export_validate(const struct nfsrv_export *export);
 void export_print_options(struct seq_file *seq, const struct nfsrv_export *export);
 
+/* refusal.c */
+int refuse_fsid(const struct nfsrv_call *call, const struct nfsrv_fsid *fsid);
+
 /* upcall.c */
 int upcall_wait(struct nfsrv_call *call);
 

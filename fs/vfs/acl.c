@@ -48,7 +48,7 @@ int object_set_acls(const struct nfsrv_object *object, int types, struct posix_a
 		err = nfsrv_set_posix_acl(object->dentry, ACL_TYPE_DEFAULT, inherited);
 	inode_unlock(inode);
 	end_change(object);
-	return err ?: commit_metadata(object);
+	return object_outcome(object, err) ?: commit_metadata(object);
 }
 
 static int compare_entries(const void *left, const void *right)

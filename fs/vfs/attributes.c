@@ -155,7 +155,7 @@ static int setattr_locked(const struct nfsrv_object *object, const struct iattr 
 	if (guard)
 		err = check_guard(object, guard);
 	if (!err)
-		err = apply_attributes(object, attrs);
+		err = object_outcome(object, apply_attributes(object, attrs));
 	object_getattr(object, &change->after);
 	inode_unlock(inode);
 	end_change(object);

@@ -173,7 +173,7 @@ int object_create(const struct nfsrv_object *dir, struct xdr_bytes name,
 	if (!err) {
 		inode_lock_nested(object_inode(dir), I_MUTEX_PARENT);
 		note_before(dir, change);
-		err = create_locked(dir, name, what, target, child);
+		err = object_outcome(dir, create_locked(dir, name, what, target, child));
 		object_getattr(dir, &change->after);
 		inode_unlock(object_inode(dir));
 		end_change(dir);

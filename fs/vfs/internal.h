@@ -119,6 +119,13 @@ int wait_for_thaw(const struct nfsrv_object *object);
 int begin_change(const struct nfsrv_object *object, int may);
 void end_change(const struct nfsrv_object *object);
 struct file *open_object(const struct nfsrv_object *object, int flags);
+int object_failed(const struct nfsrv_object *object, int err);
+
+/* Every result of the filesystem's that may be a denial of the caller goes through this. */
+static inline int object_outcome(const struct nfsrv_object *object, int err)
+{
+	return unlikely(err) ? object_failed(object, err) : 0;
+}
 
 /* readahead.c */
 void read_ahead(struct nfsrv_file *file, u64 offset, u32 count);

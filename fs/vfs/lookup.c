@@ -96,12 +96,15 @@ out:
 static struct dentry *find_name(const struct nfsrv_object *dir, struct xdr_bytes name)
 {
 	int err = check_name(name);
+	struct dentry *dentry;
 
 	if (err)
 		return ERR_PTR(err);
 	nfsrv_act_as(dir->call, dir->grant->cred);
-	if (!is_dot(name) && !is_dot_dot(name))
-		return lookup_positive_unlocked(name.data, dir->dentry, name.length);
+	if (!is_dot(name) && !is_dot_dot(name)) {
+		dentry = lookup_positive_unlocked(name.data, dir->dentry, name.length);
+		return IS_ERR(dentry) ? ERR_PTR(object_failed(dir, PTR_ERR(dentry))) : dentry;
+	}
 
 	err = object_permit(dir, MAY_EXEC);
 	if (err)
@@ -136,6 +139,8 @@ int object_root(struct nfsrv_call *call, struct nfsrv_object *root)
 	const struct nfsrv_grant *grant = nfsrv_grant_for_root(call);
 	int err;
 
+	if (grant == ERR_PTR(-ENOENT))
+		return nfsrv_refuse_by_rule(call, -ENOENT, REFUSED_NO_EXPORT, NULL, NULL);
 	if (IS_ERR(grant))
 		return PTR_ERR(grant);
 	err = nfsrv_handle_encode(&root->handle, grant->export, grant->export->path.dentry, NULL,

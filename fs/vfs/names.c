@@ -11,7 +11,7 @@
 static int wait_if_delegated(const struct nfsrv_object *dir, int err, struct inode *delegated)
 {
 	if (!delegated)
-		return err;
+		return object_outcome(dir, err);
 	err = object_wait_for_lease(dir, delegated);
 	iput(delegated);
 	return err;

@@ -30,7 +30,8 @@ int object_find(struct nfsrv_call *call, struct nfsrv_object *object)
 	if (unlikely(object->grant->flags & NFSEXP_V4ROOT) &&
 	    dentry != object->grant->export->path.dentry) {
 		dput(dentry);
-		return nfsrv_refuse(call, -ESTALE, "file is outside the export");
+		return nfsrv_refuse_by_rule(call, -ESTALE, REFUSED_STALE_OUTSIDE, object->grant,
+					    NULL);
 	}
 	object->call = call;
 	object->dentry = dentry;
@@ -55,7 +56,8 @@ int object_admit(struct nfsrv_object *object)
 	int err = nfsrv_grant_check(object->call, object->grant);
 
 	if (!err && unlikely(object->grant->flags & NFSEXP_V4ROOT))
-		err = nfsrv_refuse(object->call, -ESTALE, "export is for NFSv4 only");
+		err = nfsrv_refuse_by_rule(object->call, -ESTALE, REFUSED_STALE_PSEUDO,
+					   object->grant, NULL);
 	if (err)
 		object_put(object);
 	return err;
@@ -75,6 +77,33 @@ static bool is_read_only(const struct nfsrv_object *object)
 	       __mnt_is_readonly(object->grant->export->path.mnt);
 }
 
+static enum refusal_kind why_read_only(const struct nfsrv_object *object)
+{
+	if (object->grant->flags & (NFSEXP_READONLY | NFSEXP_V4ROOT))
+		return REFUSED_READ_ONLY;
+	return REFUSED_READ_ONLY_FILESYSTEM;
+}
+
+static int refuse_change(const struct nfsrv_object *object)
+{
+	return nfsrv_refuse_by_rule(object->call, -EROFS, why_read_only(object), object->grant,
+				    object->dentry);
+}
+
+static enum refusal_kind why_denied(const struct nfsrv_object *object)
+{
+	return nfsrv_denial_kind(object->call, object->grant, object_inode(object));
+}
+
+/* Records @err if it is the filesystem's "no" to the caller, and returns it. */
+int object_failed(const struct nfsrv_object *object, int err)
+{
+	if (err != -EACCES && err != -EPERM)
+		return err;
+	return nfsrv_refuse_by_rule(object->call, err, why_denied(object), object->grant,
+				    object->dentry);
+}
+
 /* Also makes the worker act as the caller. */
 int object_permit(const struct nfsrv_object *object, int may)
 {
@@ -84,9 +113,9 @@ int object_permit(const struct nfsrv_object *object, int may)
 	nfsrv_act_as(object->call, object->grant->cred);
 	if (may & MAY_WRITE) {
 		if (is_read_only(object))
-			return nfsrv_refuse(object->call, -EROFS, "export is read-only");
+			return refuse_change(object);
 		if (IS_IMMUTABLE(inode) || (IS_APPEND(inode) && !S_ISDIR(inode->i_mode)))
-			return -EPERM;
+			return object_failed(object, -EPERM);
 	}
 	if (may & NFSRV_MAY_OWNER && uid_eq(inode->i_uid, current_fsuid()))
 		return 0;
@@ -94,7 +123,7 @@ int object_permit(const struct nfsrv_object *object, int may)
 	err = inode_permission(NFSRV_IDMAP, inode, may & (MAY_READ | MAY_WRITE | MAY_EXEC));
 	if (err == -EACCES && may & NFSRV_MAY_READ_IF_EXEC && S_ISREG(inode->i_mode))
 		err = inode_permission(NFSRV_IDMAP, inode, MAY_EXEC);
-	return err;
+	return object_outcome(object, err);
 }
 
 static int permission_for(umode_t mode, u32 bit)
@@ -111,6 +140,17 @@ static int permission_for(umode_t mode, u32 bit)
 	default:
 		return S_ISDIR(mode) ? MAY_WRITE | MAY_EXEC : MAY_WRITE;
 	}
+}
+
+/* A client that ACCESS tells "no" fails the open by itself, so no other refusal follows. */
+static void note_missing(const struct nfsrv_object *object, u32 missing)
+{
+	if (missing & (NFS3_ACCESS_READ | NFS3_ACCESS_LOOKUP))
+		object_failed(object, -EACCES);
+	else if (!READ_ONCE(object->grant->no_write_noted) && d_is_reg(object->dentry))
+		nfsrv_note_no_write(object->call, object->grant, object->dentry,
+				    is_read_only(object) ? why_read_only(object) :
+							   why_denied(object));
 }
 
 /*
@@ -136,6 +176,8 @@ u32 object_access(const struct nfsrv_object *object, u32 wanted, u32 *supported)
 		if (!inode_permission(NFSRV_IDMAP, inode, may))
 			allowed |= bit;
 	}
+	if (*supported & ~allowed & ~NFS3_ACCESS_EXECUTE)
+		note_missing(object, *supported & ~allowed);
 	return allowed;
 }
 
@@ -166,7 +208,7 @@ int begin_change(const struct nfsrv_object *object, int may)
 	int err;
 
 	if (is_read_only(object))
-		return nfsrv_refuse(object->call, -EROFS, "export is read-only");
+		return refuse_change(object);
 	nfsrv_act_as(object->call, object->grant->cred);
 	err = may ? object_permit(object, may) : 0;
 	return err ?: wait_for_thaw(object) ?: mnt_want_write(object->grant->export->path.mnt);

@@ -12,6 +12,7 @@
 #include <uapi/linux/nfsd/export.h>
 
 #include <nfsrv/net.h>
+#include <nfsrv/refusal.h>
 #include <nfsrv/rpc.h>
 
 struct seq_file;
@@ -73,6 +74,8 @@ struct nfsrv_grant {
 	/* The export's flags for the caller's flavour, and the caller after squashing. */
 	u32 flags;
 	bool flavor_allowed;
+	/* The one field that changes: see nfsrv_note_no_write(). */
+	bool no_write_noted;
 	const struct cred *cred;
 	/* Private: how it was found, and the caller's next grant. */
 	struct nfsrv_fsid fsid;
@@ -130,7 +133,6 @@ void nfsrv_call_leave(struct rpc_request *req);
 int nfsrv_call_begin_lockd(struct nfsrv_call *call, struct svc_rqst *rqstp);
 void nfsrv_call_end(struct nfsrv_call *call);
 bool nfsrv_call_outdated(const struct nfsrv_call *call);
-int nfsrv_refuse(const struct nfsrv_call *call, int err, const char *reason);
 void nfsrv_switch_cred(struct nfsrv_call *call, const struct cred *cred);
 
 /* Runs as @cred until the procedure returns. NULL means the kernel's own. */
@@ -139,6 +141,18 @@ static inline void nfsrv_act_as(struct nfsrv_call *call, const struct cred *cred
 	if (call->acting != cred)
 		nfsrv_switch_cred(call, cred);
 }
+
+/* Recording why a call is refused. */
+int nfsrv_refuse(const struct nfsrv_call *call, int err, const char *reason);
+int nfsrv_refuse_by_rule(const struct nfsrv_call *call, int err, enum refusal_kind kind,
+			 const struct nfsrv_grant *grant, struct dentry *dentry);
+void nfsrv_refuse_name(const struct nfsrv_call *call, const struct nfsrv_grant *dir,
+		       struct xdr_bytes name);
+void nfsrv_refuse_minor_version(const struct nfsrv_call *call, u32 minor_version);
+enum refusal_kind nfsrv_denial_kind(const struct nfsrv_call *call, const struct nfsrv_grant *grant,
+				    const struct inode *inode);
+void nfsrv_note_no_write(const struct nfsrv_call *call, const struct nfsrv_grant *grant,
+			 struct dentry *file, enum refusal_kind kind);
 
 /* These three give -ENOENT if there is no such export. They do not check the call. */
 const struct nfsrv_grant *nfsrv_grant_by_fsid(struct nfsrv_call *call,

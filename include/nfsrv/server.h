@@ -46,6 +46,7 @@ struct rpc_server {
 	u32 payload_limit;
 
 	struct rpc_counters __percpu *counters;
+	struct rpc_refusals *refusals;
 	siphash_key_t hash_key;
 	/* Bytes that requests hold. */
 	struct percpu_counter memory;

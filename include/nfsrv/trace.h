@@ -54,13 +54,14 @@ TRACE_EVENT(nfsrv_reply,
 		      __entry->peer, __entry->xid, __entry->status, __entry->length)
 );
 
+/* Only net/sunrpc/refusal.c fires this. */
 TRACE_EVENT(nfsrv_refusal,
-	    TP_PROTO(const struct rpc_endpoints *ends, u32 xid, const char *reason),
-	    TP_ARGS(ends, xid, reason),
+	    TP_PROTO(const union rpc_address *peer, u32 xid, const char *reason),
+	    TP_ARGS(peer, xid, reason),
 	    TP_STRUCT__entry(__array(u8, peer, sizeof(union rpc_address))
 			     __array(char, reason, 40)
 			     __field(u32, xid)),
-	    TP_fast_assign(memcpy(__entry->peer, &ends->peer, sizeof(__entry->peer));
+	    TP_fast_assign(memcpy(__entry->peer, peer, sizeof(__entry->peer));
 			   strscpy_pad(__entry->reason, reason, 40);
 			   __entry->xid = xid;),
 	    TP_printk("peer=%pISpc xid=0x%08x %s", __entry->peer, __entry->xid, __entry->reason)

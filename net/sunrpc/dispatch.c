@@ -8,8 +8,6 @@
 #define CREATE_TRACE_POINTS
 #include <nfsrv/trace.h>
 
-EXPORT_TRACEPOINT_SYMBOL_GPL(nfsrv_refusal);
-
 static void put_reply_header(struct rpc_request *req, enum rpc_reply_stat status)
 {
 	xdr_put_u32(&req->reply, req->xid);
@@ -25,9 +23,17 @@ static void put_accepted(struct rpc_request *req, enum rpc_accept_stat status)
 	xdr_put_u32(&req->reply, status);
 }
 
-static void start_over(struct rpc_request *req, const char *reason)
+static noinline_for_stack void start_over(struct rpc_request *req, enum refusal_kind kind,
+					  const char *reason)
 {
-	trace_nfsrv_refusal(req->ends, req->xid, reason);
+	struct refusal refusal;
+
+	rpc_begin_refusal(&refusal, req, kind, reason);
+	if (kind == REFUSED_CREDENTIAL) {
+		refusal.has |= REFUSAL_HAS_FLAVOR;
+		refusal.flavor = req->identity.flavor;
+	}
+	rpc_record_refusal(req->server, &refusal);
 	xdr_rewind(&req->reply, 0);
 	req->results_start = 0;
 }
@@ -35,14 +41,14 @@ static void start_over(struct rpc_request *req, const char *reason)
 static void refuse_call(struct rpc_request *req, enum rpc_accept_stat status, const char *reason)
 {
 	rpc_count(req->server, bad_format);
-	start_over(req, reason);
+	start_over(req, status == RPC_SYSTEM_ERR ? REFUSED_RESOURCE : REFUSED_MALFORMED, reason);
 	put_accepted(req, status);
 }
 
 static void refuse_credential(struct rpc_request *req, enum rpc_auth_stat status,
-			      const char *reason)
+			      enum refusal_kind kind, const char *reason)
 {
-	start_over(req, reason);
+	start_over(req, kind, reason);
 	put_reply_header(req, RPC_MSG_DENIED);
 	xdr_put_u32(&req->reply, RPC_AUTH_ERROR);
 	xdr_put_u32(&req->reply, status);
@@ -51,16 +57,18 @@ static void refuse_credential(struct rpc_request *req, enum rpc_auth_stat status
 static void refuse_rpc_version(struct rpc_request *req)
 {
 	rpc_count(req->server, bad_format);
-	start_over(req, "wrong RPC version");
+	start_over(req, REFUSED_MALFORMED, "wrong RPC version");
 	put_reply_header(req, RPC_MSG_DENIED);
 	xdr_put_u32(&req->reply, RPC_MISMATCH);
 	xdr_put_u32(&req->reply, RPC_PROTOCOL_VERSION);
 	xdr_put_u32(&req->reply, RPC_PROTOCOL_VERSION);
 }
 
-static void refuse_version(struct rpc_request *req, const struct rpc_service *service)
+static noinline_for_stack void refuse_version(struct rpc_request *req,
+					      const struct rpc_service *service)
 {
 	unsigned long offered = 0;
+	struct refusal refusal;
 	u32 version;
 
 	for (version = 0; service && version < RPC_VERSIONS; version++)
@@ -70,7 +78,14 @@ static void refuse_version(struct rpc_request *req, const struct rpc_service *se
 		refuse_call(req, RPC_PROG_UNAVAIL, "unknown program");
 		return;
 	}
-	refuse_call(req, RPC_PROG_MISMATCH, "version not offered");
+	rpc_begin_refusal(&refusal, req, REFUSED_VERSION, "version not offered");
+	strscpy(refusal.procedure, service->name, sizeof(refusal.procedure));
+	refusal.has |= REFUSAL_HAS_VERSION;
+	refusal.version = req->version;
+	rpc_record_refusal(req->server, &refusal);
+
+	rpc_count(req->server, bad_format);
+	put_accepted(req, RPC_PROG_MISMATCH);
 	xdr_put_u32(&req->reply, __ffs(offered));
 	xdr_put_u32(&req->reply, __fls(offered));
 }
@@ -125,7 +140,7 @@ static bool read_header(struct rpc_request *req)
 	rpc_version = xdr_get_u32(in);
 	if (xdr_failed(in) || type != RPC_CALL) {
 		rpc_count(req->server, bad_format);
-		trace_nfsrv_refusal(req->ends, req->xid, "not a call");
+		rpc_refuse_peer(req->server, req->ends, req->xid, REFUSED_MALFORMED, "not a call");
 		return false;
 	}
 	rpc_count(req->server, calls);
@@ -144,7 +159,7 @@ static bool read_header(struct rpc_request *req)
 	auth = rpc_authenticate(req);
 	if (auth != RPC_AUTH_OK) {
 		rpc_count(req->server, bad_auth);
-		refuse_credential(req, auth, "bad credential or verifier");
+		refuse_credential(req, auth, REFUSED_CREDENTIAL, "bad credential or verifier");
 		return true;
 	}
 	find_procedure(req, program);
@@ -206,7 +221,8 @@ static enum rpc_outcome run_call(struct rpc_request *req)
 
 	if (!admitted) {
 		rpc_count(req->server, bad_client);
-		refuse_credential(req, RPC_AUTH_BADCRED, "client is in no export list");
+		refuse_credential(req, RPC_AUTH_BADCRED, REFUSED_UNKNOWN_CLIENT,
+				  "client is in no export list");
 	} else if (err == -EBADMSG && req->args.error != -ENOMEM) {
 		refuse_call(req, RPC_GARBAGE_ARGS, "malformed arguments");
 	} else {

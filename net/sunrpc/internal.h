@@ -5,6 +5,7 @@
 #ifndef NFSRV_SUNRPC_INTERNAL_H
 #define NFSRV_SUNRPC_INTERNAL_H
 
+#include <nfsrv/refusal.h>
 #include <nfsrv/server.h>
 #include <nfsrv/transport.h>
 
@@ -39,6 +40,10 @@ bool rpc_server_has_room_to_wait(struct rpc_server *server);
 bool rpc_memory_tight(struct rpc_server *server);
 bool rpc_strangers_crowd(struct rpc_server *server);
 void rpc_wake_starved(struct rpc_server *server);
+
+/* refusal.c */
+int rpc_refusals_create(struct rpc_server *server);
+void rpc_refusals_destroy(struct rpc_server *server);
 
 /* reply_cache.c */
 int rpc_reply_cache_create(struct rpc_server *server);

@@ -115,7 +115,9 @@ struct rpc_server *rpc_server_create(struct net *net, const struct rpc_service *
 	if (!server)
 		return NULL;
 	server->counters = alloc_percpu(struct rpc_counters);
-	if (!server->counters || percpu_counter_init(&server->memory, 0, GFP_KERNEL)) {
+	if (!server->counters || rpc_refusals_create(server) ||
+	    percpu_counter_init(&server->memory, 0, GFP_KERNEL)) {
+		rpc_refusals_destroy(server);
 		free_percpu(server->counters);
 		kfree(server);
 		return NULL;
@@ -136,6 +138,7 @@ struct rpc_server *rpc_server_create(struct net *net, const struct rpc_service *
 void rpc_server_destroy(struct rpc_server *server)
 {
 	percpu_counter_destroy(&server->memory);
+	rpc_refusals_destroy(server);
 	free_percpu(server->counters);
 	kfree(server);
 }

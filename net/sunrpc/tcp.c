@@ -9,7 +9,6 @@
 #include <net/tcp.h>
 
 #include <nfsrv/compat.h>
-#include <nfsrv/trace.h>
 
 #include "internal.h"
 
@@ -74,7 +73,8 @@ static void begin_fragment(struct receive_turn *turn)
 
 	if (length > limit - conn->record_length) {
 		rpc_count(transport->server, bad_format);
-		trace_nfsrv_refusal(&transport->ends, 0, "record too long");
+		rpc_refuse_peer(transport->server, &transport->ends, 0, REFUSED_MALFORMED,
+				"record too long");
 		turn->error = -EMSGSIZE;
 		return;
 	}

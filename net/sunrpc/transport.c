@@ -8,7 +8,6 @@
 #include <net/ipv6.h>
 
 #include <nfsrv/callback.h>
-#include <nfsrv/trace.h>
 
 #include "internal.h"
 
@@ -162,7 +161,8 @@ static void close_quietest(struct rpc_server *server)
 		    (!quietest || is_less_useful(transport, quietest)))
 			quietest = transport;
 	if (quietest) {
-		trace_nfsrv_refusal(&quietest->ends, 0, "too many connections");
+		rpc_refuse_peer(server, &quietest->ends, 0, REFUSED_RESOURCE,
+				"too many connections");
 		rpc_transport_close(quietest);
 	}
 }
@@ -233,7 +233,8 @@ void rpc_transports_check(struct rpc_server *server)
 		if (older_than(&transport->receive_stuck, patience) ||
 		    older_than(&transport->send_stuck, patience) ||
 		    rpc_callback_overdue(transport)) {
-			trace_nfsrv_refusal(&transport->ends, 0, "peer makes no progress");
+			rpc_refuse_peer(server, &transport->ends, 0, REFUSED_RESOURCE,
+					"peer makes no progress");
 			rpc_transport_close(transport);
 		} else if (older_than(&transport->last_active, IDLE_TIMEOUT) &&
 			   !atomic_read(&transport->memory)) {

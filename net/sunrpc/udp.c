@@ -9,8 +9,6 @@
 #include <net/ip.h>
 #include <net/sock.h>
 
-#include <nfsrv/trace.h>
-
 #include "internal.h"
 
 #define PAYLOAD_LIMIT SZ_32K
@@ -89,7 +87,8 @@ static bool receive_datagram(struct udp_endpoint *endpoint, struct list_head *ca
 	rpc_count(transport->server, datagrams);
 	if (msg.msg_flags & MSG_TRUNC) {
 		rpc_count(transport->server, bad_format);
-		trace_nfsrv_refusal(&ends, 0, "datagram too long");
+		rpc_refuse_peer(transport->server, &ends, 0, REFUSED_MALFORMED,
+				"datagram too long");
 		return true;
 	}
 
