@@ -66,7 +66,7 @@ $(OBJ)/many-names.img: images/many-names images/directory-blocks.c
 
 $(OBJ)/unit/%: unit/%.c
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(UNIT_FLAGS) -MMD -MP -o $@ $< -lcmocka
+	$(CC) $(CFLAGS) $(UNIT_FLAGS) -MMD -MP -o $@ $< -lcmocka -lm
 
 unit: $(UNITS)
 	@unit/run $(UNITS)
