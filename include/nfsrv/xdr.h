@@ -33,6 +33,12 @@ static inline void xdr_pages_init(struct xdr_pages *pages)
 	pages->length = 0;
 }
 
+/* Is there nothing to release? */
+static inline bool xdr_pages_unused(const struct xdr_pages *pages)
+{
+	return !pages->count && pages->vec == pages->first;
+}
+
 int xdr_pages_expect(struct xdr_pages *pages, u32 more);
 int xdr_pages_add(struct xdr_pages *pages, struct page *page, u32 offset, u32 length);
 int xdr_pages_add_copy(struct xdr_pages *pages, struct page_frag *frag, const void *data,
@@ -81,7 +87,6 @@ void xdr_reader_release(struct xdr_reader *in);
 void xdr_reader_fail(struct xdr_reader *in, int error);
 void xdr_seek(struct xdr_reader *in, u32 position);
 const void *xdr_take_slow(struct xdr_reader *in, u32 length);
-struct xdr_bytes xdr_get_bytes(struct xdr_reader *in, u32 max);
 void xdr_get_fixed(struct xdr_reader *in, void *to, u32 length);
 void xdr_get_payload(struct xdr_reader *in, struct xdr_payload *payload);
 
@@ -108,9 +113,14 @@ static inline const void *xdr_take(struct xdr_reader *in, u32 length)
 
 static inline u32 xdr_get_u32(struct xdr_reader *in)
 {
-	const __be32 *word = xdr_take(in, XDR_WORD);
+	const __be32 *word = (const __be32 *)in->next;
 
-	return likely(word) ? be32_to_cpup(word) : 0;
+	if (unlikely(in->next + XDR_WORD > in->end)) {
+		word = xdr_take_slow(in, XDR_WORD);
+		return word ? be32_to_cpup(word) : 0;
+	}
+	in->next += XDR_WORD;
+	return be32_to_cpup(word);
 }
 
 static inline u64 xdr_get_u64(struct xdr_reader *in)
@@ -134,6 +144,17 @@ static inline u32 xdr_get_bounded(struct xdr_reader *in, u32 max)
 static inline bool xdr_get_bool(struct xdr_reader *in)
 {
 	return xdr_get_bounded(in, 1);
+}
+
+/* A variable-length opaque or string. After an error it is empty. */
+static __always_inline struct xdr_bytes xdr_get_bytes(struct xdr_reader *in, u32 max)
+{
+	u32 length = xdr_get_bounded(in, max < in->length ? max : in->length);
+	const u8 *data = xdr_take(in, xdr_padded(length));
+
+	if (unlikely(!data))
+		return (struct xdr_bytes){ .data = in->head };
+	return (struct xdr_bytes){ .data = data, .length = length };
 }
 
 /*
@@ -183,10 +204,13 @@ static inline void *xdr_claim(struct xdr_writer *out, u32 length)
 
 static inline void xdr_put_u32(struct xdr_writer *out, u32 value)
 {
-	__be32 *word = xdr_claim(out, XDR_WORD);
+	u8 *word;
 
-	if (likely(word))
-		*word = cpu_to_be32(value);
+	if (unlikely(out->next + XDR_WORD > out->end) && !xdr_expect(out, XDR_WORD))
+		return;
+	word = out->next;
+	out->next = word + XDR_WORD;
+	*(__be32 *)word = cpu_to_be32(value);
 }
 
 static inline void xdr_put_u64(struct xdr_writer *out, u64 value)

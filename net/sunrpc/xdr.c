@@ -87,17 +87,6 @@ const void *xdr_take_slow(struct xdr_reader *in, u32 length)
 }
 EXPORT_SYMBOL_GPL(xdr_take_slow);
 
-/* A variable-length opaque or string. After an error it is empty. */
-struct xdr_bytes xdr_get_bytes(struct xdr_reader *in, u32 max)
-{
-	u32 length = xdr_get_bounded(in, min(max, in->length));
-	const u8 *data = xdr_take(in, xdr_padded(length));
-
-	if (!data)
-		return (struct xdr_bytes){ .data = in->head };
-	return (struct xdr_bytes){ .data = data, .length = length };
-}
-
 void xdr_get_fixed(struct xdr_reader *in, void *to, u32 length)
 {
 	const void *data = xdr_take(in, xdr_padded(length));
@@ -159,7 +148,8 @@ EXPORT_SYMBOL_GPL(xdr_writer_init);
 
 void xdr_writer_release(struct xdr_writer *out)
 {
-	xdr_pages_release(&out->payload);
+	if (!xdr_pages_unused(&out->payload))
+		xdr_pages_release(&out->payload);
 	if (out->allocated)
 		kvfree(out->base);
 }
