@@ -9,6 +9,7 @@
 #include <uapi/linux/nfs.h>
 #include <uapi/linux/nfsacl.h>
 
+#include <nfsrv/account.h>
 #include <nfsrv/control.h>
 #include <nfsrv/heuristics.h>
 #include <nfsrv/protocols.h>
@@ -58,6 +59,9 @@ static int __net_init net_init(struct net *net)
 	nn->rpc = rpc_server_create(net, services, nn);
 	if (!nn->rpc)
 		goto no_server;
+	err = nfsrv_accounts_create(nn);
+	if (err)
+		goto no_accounts;
 	err = nfsrv_exports_create(nn);
 	if (err)
 		goto no_exports;
@@ -72,6 +76,8 @@ static int __net_init net_init(struct net *net)
 no_state:
 	nfsrv_exports_destroy(nn);
 no_exports:
+	nfsrv_accounts_destroy(nn);
+no_accounts:
 	rpc_server_destroy(nn->rpc);
 no_server:
 	free_percpu(nn->counters);
@@ -85,6 +91,7 @@ static void __net_exit net_exit(struct net *net)
 	nfsrv_control_destroy(nn);
 	state_destroy(nn);
 	nfsrv_exports_destroy(nn);
+	nfsrv_accounts_destroy(nn);
 	rpc_server_destroy(nn->rpc);
 	free_percpu(nn->counters);
 }

@@ -3,6 +3,7 @@
  * /proc/sys/fs/nfsrv. Each knob is for all namespaces, is checked against its
  * range, and may be changed under load. Documentation/knobs.md describes them.
  */
+#include <nfsrv/account.h>
 #include <nfsrv/compat.h>
 #include <nfsrv/heuristics.h>
 #include <nfsrv/state.h>
@@ -65,6 +66,7 @@ static struct ctl_table knobs[] = {
 	NUMBER("max_workers", rpc_max_workers, 1, 65536),
 	NUMBER("max_connections", rpc_max_connections, 1, 1 << 20),
 	NUMBER("max_memory_mib", rpc_max_memory_mib, 16, 1 << 20),
+	NUMBER("accounting", nfsrv_accounting, 0, 1),
 	NUMBER("recall_wait_ms", nfsrv_recall_wait_ms, 0, 60000),
 	WORD("readahead", nfsrv_readahead_rules.heuristic, heuristics),
 	NUMBER("readahead_window_kib", nfsrv_readahead_rules.window_kib, 0, 4096),

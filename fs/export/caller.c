@@ -11,6 +11,7 @@
 
 #include <nfsrv/server.h>
 
+#include "account.h"
 #include "internal.h"
 
 #define CALLER_LIFETIME HZ
@@ -20,6 +21,7 @@ static void caller_put(struct nfsrv_net *nn, struct nfsrv_caller *caller)
 	if (!caller || !refcount_dec_and_test(&caller->references))
 		return;
 	grants_free(nn, caller->grants);
+	account_put(caller->account);
 	client_release(caller);
 	kfree_rcu(caller, rcu);
 }
@@ -134,6 +136,10 @@ static int identify(struct nfsrv_call *call)
 	caller->host_hash = req->ends->host_hash;
 	memcpy(&caller->identity, &req->identity, rpc_identity_size(&req->identity));
 	err = client_identify(call, caller);
+	if (!err) {
+		caller->account = account_of_client(call->nn, req->ends);
+		err = caller->account ? 0 : -ENOMEM;
+	}
 	if (err) {
 		caller_put(call->nn, caller);
 		return err;
@@ -161,15 +167,20 @@ void nfsrv_call_end(struct nfsrv_call *call)
 	nfsrv_act_as(call, NULL);
 	caller_put(call->nn, call->caller);
 	call->caller = NULL;
+	call->export_account = NULL;
 }
 
 /* A request that will go on from the middle keeps its caller, and so its grants. */
 void nfsrv_call_leave(struct rpc_request *req)
 {
+	struct nfsrv_call *call = nfsrv_call(req);
+
+	if (likely(call->caller && !req->parked))
+		account_charge(call, call->caller->account);
 	if (req->resume)
-		nfsrv_act_as(nfsrv_call(req), NULL);
+		nfsrv_act_as(call, NULL);
 	else
-		nfsrv_call_end(nfsrv_call(req));
+		nfsrv_call_end(call);
 }
 
 /* @call starts as zeros. nfsrv_call_end() follows, whatever the result. */

@@ -7,6 +7,7 @@
 #include <linux/sched/task.h>
 #include <linux/slab.h>
 
+#include "account.h"
 #include "internal.h"
 
 /* A caller with a longer list than this is replaced, to keep searches short. */
@@ -83,15 +84,17 @@ static const struct nfsrv_grant *add_grant(struct nfsrv_call *call,
 	if (IS_ERR(export))
 		return ERR_CAST(export);
 	grant = kzalloc(sizeof(*grant), GFP_KERNEL);
-	if (grant) {
-		grant->export = export;
-		grant->fsid = *fsid;
-		apply_flavor(grant, caller->identity.flavor);
-		grant->cred = make_cred(caller, grant);
-	}
-	if (!grant || !grant->cred) {
-		kfree(grant);
+	if (!grant) {
 		export_put(call->nn, export);
+		return ERR_PTR(-ENOMEM);
+	}
+	grant->export = export;
+	grant->fsid = *fsid;
+	apply_flavor(grant, caller->identity.flavor);
+	grant->cred = make_cred(caller, grant);
+	grant->account = account_of_export(call->nn, export);
+	if (!grant->cred || !grant->account) {
+		grants_free(call->nn, grant);
 		return ERR_PTR(-ENOMEM);
 	}
 
@@ -155,6 +158,7 @@ void grants_free(struct nfsrv_net *nn, struct nfsrv_grant *grants)
 
 		export_put(nn, grants->export);
 		put_cred(grants->cred);
+		account_put(grants->account);
 		kfree(grants);
 		grants = next;
 	}

@@ -39,6 +39,8 @@ struct nfsrv_caller {
 	struct rpc_identity identity;
 	struct auth_domain *domain;
 	struct group_info *groups;
+	/* NULL for lockd's calls. */
+	struct nfsrv_account *account;
 	struct rcu_head rcu;
 };
 

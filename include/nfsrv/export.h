@@ -77,6 +77,7 @@ struct nfsrv_grant {
 	/* The one field that changes: see nfsrv_note_no_write(). */
 	bool no_write_noted;
 	const struct cred *cred;
+	struct nfsrv_account *account;
 	/* Private: how it was found, and the caller's next grant. */
 	struct nfsrv_fsid fsid;
 	struct nfsrv_grant *next;
@@ -96,6 +97,9 @@ struct nfsrv_call {
 	struct nfs4_compound *compound;
 	/* The outcome of a WRITE or COMMIT that has parked for its flush. */
 	struct nfsrv_gathered *gathered;
+	/* What it is counted under: the last export that it named, and its main NFSv4 operation. */
+	struct nfsrv_account *export_account;
+	u8 operation;
 	bool privileged_port;
 	/* The NFS version, which limits handles and cookies. 0 for lockd. */
 	u8 version;

@@ -24,6 +24,7 @@ struct nfsrv_net {
 	struct net *net;
 	struct rpc_server *rpc;
 	struct nfsrv_exports *exports;
+	struct nfsrv_accounts *accounts;
 	struct nfsrv_state *state;
 	struct nfsrv_control *control;
 	struct nfsrv_counters __percpu *counters;

@@ -119,6 +119,12 @@ struct rpc_request {
 	u32 unsent;
 	u32 stranger_charge;
 	u16 expected_cost;
+	/* By local_clock(). */
+	u64 arrived;
+	/* Set by rpc_delay_reply(). */
+	u32 delay_weight;
+	int delay_epoch;
+	unsigned long delay_until;
 
 	/* Not a call from the peer, but one to it on the back channel, built in @reply. */
 	bool callback;
@@ -128,6 +134,8 @@ struct rpc_request {
 	bool transient;
 	/* Set by a procedure past its point of no return: rpc_retry_later() does not park. */
 	bool never_park;
+	/* Set by a service that wants the reply kept for a retransmission, but not sent. */
+	bool shed;
 	bool timed_wait;
 	bool has_waited;
 	atomic_t wake_state;
@@ -162,6 +170,10 @@ int rpc_retry_in_place(struct rpc_request *req, void *key, unsigned long limit);
 void rpc_wake(void *key);
 void rpc_park(struct rpc_request *req);
 void rpc_resume(struct rpc_request *req);
+
+/* Back-pressure, for the leave() of a service. */
+bool rpc_reply_may_wait(struct rpc_request *req);
+void rpc_delay_reply(struct rpc_request *req, u64 nanoseconds);
 
 /* authsys_parms (RFC 5531 appendix A), which NFSv4 also has among its arguments. */
 void rpc_get_sys_parameters(struct xdr_reader *in, struct rpc_identity *identity);

@@ -52,6 +52,8 @@ struct rpc_server {
 	struct percpu_counter memory;
 	/* The part of them in long calls from peers that no service has accepted yet. */
 	atomic_long_t stranger_memory;
+	/* A change ends the delays of all replies. */
+	atomic_t delay_epoch;
 
 	/* From start to stop. @running is cleared first, when the drain begins. */
 	bool running;
@@ -97,6 +99,8 @@ int rpc_server_start(struct rpc_server *server);
 void rpc_server_drain(struct rpc_server *server);
 void rpc_server_stop(struct rpc_server *server);
 
+void rpc_server_end_delays(struct rpc_server *server);
+unsigned int rpc_busy_workers(struct rpc_server *server);
 void rpc_server_sum_counters(struct rpc_server *server, struct rpc_counters *sum);
 void rpc_reply_cache_usage(struct rpc_server *server, struct rpc_reply_cache_usage *usage);
 

@@ -76,6 +76,8 @@ struct rpc_transport {
 	/* Bytes that its requests hold, and the part of them in finished replies. */
 	atomic_t memory;
 	atomic_t unsent;
+	/* The weight of its delayed replies. */
+	atomic_t delayed;
 
 	/* Hints, read and written without a lock. */
 	u16 usual_cost;

@@ -11,6 +11,9 @@
 
 #define RPC_PROTOCOL_VERSION 2
 
+/* The weight of delayed replies at which a connection is no longer read. */
+#define RPC_DELAYED_MAX (4 << 20)
+
 #define rpc_count(server, counter) this_cpu_inc((server)->counters[0].counter)
 
 enum rpc_outcome {
@@ -26,6 +29,9 @@ void rpc_put_credential(struct xdr_writer *out, const struct rpc_identity *ident
 /* callback.c */
 bool rpc_callback_overdue(struct rpc_transport *transport);
 bool rpc_callback_receive(struct rpc_request *req);
+
+/* delay.c */
+bool rpc_delay_continues(struct rpc_request *req);
 
 /* dispatch.c */
 enum rpc_outcome rpc_dispatch(struct rpc_request *req);
@@ -92,6 +98,7 @@ void rpc_transports_close_all(struct rpc_server *server);
 
 /* wait.c */
 void rpc_wait_init(struct rpc_request *req);
+void rpc_wait_for(struct rpc_request *req, unsigned long timeout);
 void rpc_wait_commit(struct rpc_request *req);
 void rpc_wait_finish(struct rpc_request *req);
 

@@ -73,13 +73,18 @@ bool rpc_transport_idle(struct rpc_transport *transport)
 	return !watch_memory(transport);
 }
 
+static bool is_full(struct rpc_transport *transport)
+{
+	return atomic_read(&transport->memory) > TRANSPORT_MEMORY_MAX ||
+	       (atomic_read(&transport->delayed) > RPC_DELAYED_MAX && !transport->ops->datagram);
+}
+
 /* May it take in @length bytes of a call? If not, it is woken to ask again. */
 bool rpc_transport_admit(struct rpc_transport *transport, u32 length)
 {
 	struct rpc_server *server = transport->server;
 
-	if (unlikely(atomic_read(&transport->memory) > TRANSPORT_MEMORY_MAX) &&
-	    watch_memory(transport) > TRANSPORT_MEMORY_MAX)
+	if (unlikely(is_full(transport)) && watch_memory(transport) && is_full(transport))
 		return false;
 	if (likely(!rpc_memory_tight(server)) &&
 	    (length <= SMALL_CALL || !rpc_is_stranger(transport) || !rpc_strangers_crowd(server)))
@@ -184,6 +189,8 @@ static void uncharge(struct rpc_request *req)
 		atomic_sub(req->unsent, &transport->unsent);
 		release_held(transport);
 	}
+	if (unlikely(req->delay_weight))
+		atomic_sub(req->delay_weight, &transport->delayed);
 	if (unlikely(req->stranger_charge))
 		atomic_long_sub(req->stranger_charge, &server->stranger_memory);
 	atomic_sub(req->charged, &transport->memory);

@@ -10,6 +10,7 @@
  * call that does block delays nothing: the spare sends the finished replies and
  * carries on with the queue. That is also all there is to sizing the pool.
  */
+#include <linux/sched/clock.h>
 #include <linux/sched/isolation.h>
 #include <linux/slab.h>
 
@@ -174,6 +175,7 @@ void rpc_submit(struct rpc_transport *transport, struct list_head *requests)
 	struct rpc_run_queue *queue = raw_cpu_ptr(transport->server->queues);
 	struct rpc_server *server = transport->server;
 	u16 cost = READ_ONCE(transport->usual_cost);
+	u64 now = local_clock();
 	unsigned long flags;
 
 	while (!list_empty(requests)) {
@@ -186,6 +188,8 @@ void rpc_submit(struct rpc_transport *transport, struct list_head *requests)
 			struct rpc_request *req = list_first_entry(requests, typeof(*req), link);
 
 			list_del(&req->link);
+			if (likely(!req->arrived))
+				req->arrived = now;
 			enqueue(queue, req, cost);
 			added += cost;
 		} while (added < SPILL && !list_empty(requests));
@@ -246,8 +250,11 @@ static unsigned int run_request(struct rpc_worker *worker, struct rpc_request *r
 {
 	enum rpc_outcome outcome = RPC_DROP;
 
-	if (unlikely(req->parked))
+	if (unlikely(req->parked)) {
 		rpc_wait_finish(req);
+		if (req->delay_weight)
+			return rpc_delay_continues(req) ? 0 : account_cost(req);
+	}
 	if (rpc_request_hold(req))
 		return 0;
 
@@ -258,8 +265,10 @@ static unsigned int run_request(struct rpc_worker *worker, struct rpc_request *r
 		worker->request = NULL;
 	}
 
-	if (likely(outcome == RPC_SEND)) {
+	if (likely(outcome == RPC_SEND && !req->shed)) {
 		rpc_request_charge_reply(req);
+		if (unlikely(req->delay_weight) && rpc_delay_continues(req))
+			return 0;
 		return account_cost(req);
 	}
 	if (outcome == RPC_WAIT)
@@ -326,6 +335,17 @@ struct rpc_request *rpc_current_request(void)
 	if (!work || work->func != worker_run)
 		return NULL;
 	return container_of(work, struct rpc_worker, work)->request;
+}
+
+unsigned int rpc_busy_workers(struct rpc_server *server)
+{
+	unsigned int count = 0;
+	int cpu;
+
+	if (server->queues)
+		for_each_possible_cpu(cpu)
+			count += data_race(per_cpu_ptr(server->queues, cpu)->busy_workers);
+	return count;
 }
 
 /* No request may be left. */

@@ -50,9 +50,25 @@ void rpc_wait_finish(struct rpc_request *req)
 	atomic_set(&req->wake_state, RUNNING);
 }
 
+static void park_on(struct rpc_request *req, void *key, unsigned long timeout)
+{
+	rpc_park(req);
+	req->timed_wait = true;
+	req->wait.key.flags = key;
+	add_wait_queue(__var_waitqueue(key), &req->wait.wq_entry);
+	mod_timer(&req->timer, jiffies + clamp_t(unsigned long, timeout, 1, POLL_MAX));
+}
+
+/* For the worker that has the request: lets go of it, for @timeout at most. */
+void rpc_wait_for(struct rpc_request *req, unsigned long timeout)
+{
+	park_on(req, req, timeout);
+	rpc_wait_commit(req);
+}
+
 static int retry(struct rpc_request *req, void *key, unsigned long limit, bool has_room)
 {
-	unsigned long waited, poll;
+	unsigned long waited;
 
 	if (req->parked)
 		return -EJUKEBOX;
@@ -67,12 +83,7 @@ static int retry(struct rpc_request *req, void *key, unsigned long limit, bool h
 		return -EJUKEBOX;
 	}
 
-	rpc_park(req);
-	req->timed_wait = true;
-	req->wait.key.flags = key ?: req;
-	add_wait_queue(__var_waitqueue(req->wait.key.flags), &req->wait.wq_entry);
-	poll = clamp_t(unsigned long, waited / 2, 1, POLL_MAX);
-	mod_timer(&req->timer, jiffies + min(poll, limit - waited));
+	park_on(req, key ?: req, min(waited / 2, limit - waited));
 	return -EJUKEBOX;
 }
 
