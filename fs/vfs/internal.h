@@ -111,6 +111,7 @@ int nfsheur_init(void);
 void nfsheur_exit(void);
 void nfsheur_note(const struct inode *inode, const struct read_range *read,
 		  const struct nfsrv_readahead_rules *rules, struct read_plan *plan);
+void nfsheur_announce(const struct inode *inode, u64 offset);
 void nfsheur_usage(struct nfsrv_heuristic_counters *sum);
 
 /* object.c */

@@ -315,6 +315,33 @@ void nfsheur_note(const struct inode *inode, const struct read_range *read,
 	rcu_read_unlock();
 }
 
+/* A cursor for a sequence that has yet to begin, unless there is one. */
+void nfsheur_announce(const struct inode *inode, u64 offset)
+{
+	struct heur_key key = { inode->i_sb, inode->i_ino, inode->i_generation };
+	struct heur_cursor *cursor;
+	struct read_stream stream;
+	struct heur_file *file;
+
+	stream_announce(&stream, offset);
+	rcu_read_lock();
+	file = rhashtable_lookup(&table, &key, table_params) ?: add_file(&key);
+	if (file) {
+		spin_lock(&file->lock);
+		cursor = nearest_cursor(file, offset);
+		if (cursor && stream_distance(&cursor->stream, offset))
+			cursor = NULL;
+		if (cursor) {
+			cursor->stream = stream;
+			cursor->stream_used = jiffies;
+		}
+		spin_unlock(&file->lock);
+		if (!cursor)
+			add_cursor(file, &stream);
+	}
+	rcu_read_unlock();
+}
+
 void nfsheur_usage(struct nfsrv_heuristic_counters *sum)
 {
 	sum->files = READ_ONCE(files.count);

@@ -2,6 +2,7 @@
 /*
  * Reading a file. The result is references to the page cache, not a copy.
  */
+#include <linux/blk_types.h>
 #include <linux/fsnotify.h>
 #include <linux/pipe_fs_i.h>
 #include <linux/splice.h>
@@ -76,4 +77,25 @@ int object_read(const struct nfsrv_object *object, u64 offset, u32 count, struct
 	*eof = offset + data->length >= i_size_read(object_inode(object));
 	this_cpu_add(object->call->nn->counters->bytes_read, data->length);
 	return 0;
+}
+
+/*
+ * How many of @count bytes from @offset lie in one hole, if that is a page or more.
+ * Where the data ends is never asked: a filesystem may walk the whole file to tell.
+ */
+u32 object_leading_hole(const struct nfsrv_object *object, u64 offset, u32 count)
+{
+	struct inode *inode = object_inode(object);
+	u64 end = i_size_read(inode), data = offset;
+	bool eof;
+	int err;
+
+	if (offset >= end || (u64)READ_ONCE(inode->i_blocks) << SECTOR_SHIFT >= end)
+		return 0;
+	err = object_seek(object, &data, false, &eof);
+	/* The file may have grown or shrunk meanwhile. */
+	if (err == -ENXIO)
+		data = i_size_read(inode);
+	end = min3(end, data, offset + count);
+	return end >= offset + PAGE_SIZE ? end - offset : 0;
 }

@@ -152,3 +152,33 @@ void read_ahead(struct nfsrv_file *file, u64 offset, u32 count)
 	if (plan.pieces && plan.offset < size)
 		queue_job(file, &plan);
 }
+
+/*
+ * Takes a client's word for how it will read a range; a @length of 0 runs to the
+ * end. Returns the part of @advice that is acted on, or an error.
+ */
+int object_advise(const struct nfsrv_object *object, u64 offset, u64 length, int advice)
+{
+	struct nfsrv_file *file = file_get(object, MAY_READ | NFSRV_MAY_READ_IF_EXEC);
+	unsigned int heuristic = READ_ONCE(nfsrv_readahead_rules.heuristic);
+	u64 most = (u64)READ_ONCE(nfsrv_readahead_rules.max_kib) << 10;
+	struct read_plan plan = { .offset = offset, .pieces = 1 };
+	struct inode *inode = object_inode(object);
+
+	if (IS_ERR(file))
+		return PTR_ERR(file);
+	if (!reads_from_disk(file->file) || heuristic == NFSRV_READAHEAD_OFF ||
+	    !READ_ONCE(inode->i_sb->s_bdi->ra_pages) || offset >= i_size_read(inode))
+		advice = 0;
+	if (heuristic != NFSRV_READAHEAD_CURSOR)
+		advice &= ~NFSRV_ADVISE_SEQUENTIAL;
+
+	if (advice & NFSRV_ADVISE_SEQUENTIAL)
+		nfsheur_announce(inode, offset);
+	if (advice & NFSRV_ADVISE_WILLNEED) {
+		plan.length = min_not_zero(length, most);
+		queue_job(file, &plan);
+	}
+	file_put(file);
+	return advice;
+}

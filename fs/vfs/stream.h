@@ -56,6 +56,7 @@ static inline u64 stream_distance(const struct read_stream *stream, u64 offset)
 	return offset > expected ? offset - expected : expected - offset;
 }
 
+void stream_announce(struct read_stream *stream, u64 offset);
 void stream_note_pause(struct read_stream *stream, bool paused,
 		       const struct nfsrv_readahead_rules *rules);
 bool stream_is_near(const struct read_stream *stream, struct read_range read,

@@ -169,10 +169,19 @@ struct nfsrv_written {
 
 int object_read(const struct nfsrv_object *file, u64 offset, u32 count, struct xdr_pages *data,
 		bool *eof);
+u32 object_leading_hole(const struct nfsrv_object *file, u64 offset, u32 count);
 int object_write(const struct nfsrv_object *file, u64 offset, struct iov_iter *data,
 		 enum nfsrv_stability stability, struct nfsrv_written *result);
 int object_commit(const struct nfsrv_object *file, u64 offset, u32 count, u64 *verifier);
 void nfsrv_change_verifier(struct nfsrv_net *nn);
+
+/* readahead.c */
+enum {
+	NFSRV_ADVISE_SEQUENTIAL = 1,
+	NFSRV_ADVISE_WILLNEED = 2,
+};
+
+int object_advise(const struct nfsrv_object *file, u64 offset, u64 length, int advice);
 
 /* ranges.c. A count of 0 means to the end of the source. */
 struct nfsrv_transfer {
