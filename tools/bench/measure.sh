@@ -31,6 +31,27 @@ timed() {
 	done
 }
 
+# shellcheck disable=SC2016 # for the inner shell
+STOPWATCH='start=${EPOCHREALTIME/.}
+	"$@" >/tmp/output || exit
+	echo "operations=$0 ns=$((${EPOCHREALTIME/.} - start))000"'
+
+# stopwatch OPERATIONS COMMAND...: "timed", for a command that does not time itself. Its output goes
+# to /tmp/output.
+stopwatch() {
+	timed bash -c "$STOPWATCH" "$@"
+}
+
+# server_clock_start, server_clock_stop: set server_ns to what the server ran between the two.
+server_clock_start() {
+	bench-cpu >/tmp/server-clock
+}
+
+server_clock_stop() {
+	# shellcheck disable=SC2034
+	server_ns=$(bench-cpu /tmp/server-clock)
+}
+
 # load OPERATION DIRECTORY ARGUMENT...: times nfsrv-load on client 1.
 load() {
 	timed nsenter --net=/run/netns/client1 nfsrv-load "$1" "10.77.1.1:$2" "${@:3}"
@@ -40,6 +61,10 @@ load() {
 export_to_clients() {
 	local directory lines=()
 
+	if [[ $server == ganesha ]]; then
+		ganesha_export "$@"
+		return
+	fi
 	for directory in "${@:2}"; do
 		lines+=("$directory 10.77.0.0/16(rw,sync,no_root_squash,no_subtree_check${1:+,$1})")
 	done

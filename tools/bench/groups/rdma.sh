@@ -29,32 +29,21 @@ rdma_load() {
 		--warm-up $(($3 * 2)) "${@:4}"
 }
 
-# rdma_charge FACTOR: adds to server_ns that many times what the server's threads have run. They are
-# nfsd threads, the workers bound to a CPU, and ksoftirqd. The software adapter's are unbound.
-rdma_charge() {
-	local task name time
-
-	for task in /proc/[0-9]*; do
-		{ read -r name <"$task/comm" && read -r time _ <"$task/schedstat"; } 2>/dev/null ||
-			continue
-		[[ ! $name =~ ^(nfsd$|kworker/[0-9]|ksoftirqd) ]] ||
-			server_ns=$((server_ns + $1 * time))
-	done
-}
-
 # rdma_small_calls CALLS DEPTH: a first run fills the server's caches. A second, of one call, shows
 # what connecting and warming up cost the server, which is taken off the third.
 rdma_small_calls() {
-	local server_ns=0
+	local overhead
 
 	mode=measure rdma_load getattr 1 "$2"
-	rdma_charge 1
+	server_clock_start
 	mode=measure rdma_load getattr 1 "$2"
-	rdma_charge -2
+	server_clock_stop
+	overhead=$server_ns
+	server_clock_start
 	rdma_load getattr "$1" "$2"
-	rdma_charge 1
+	server_clock_stop
 	report instructions "${result[ns]}" "$1"
-	report server $server_ns $(($1 - 1))
+	report server $((server_ns - overhead)) $(($1 - 1))
 }
 
 # rdma_bulk OPERATION CALLS DEPTH SIZE
