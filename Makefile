@@ -10,7 +10,7 @@ SKIP_BTF = $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
 LAB := tools/lab/lab
 INSTALL := tools/lab/install
 
-.PHONY: modules demo check lint bench format clean
+.PHONY: modules demo check check-install lint bench format clean
 
 modules:
 	@test -f "$(KDIR)/Makefile" || { \
@@ -32,6 +32,10 @@ check:
 	@$(INSTALL) host toolchain
 	@tools/lab/check
 
+check-install:
+	@$(INSTALL) host toolchain
+	@tests/install/run $(STEPS)
+
 lint:
 	@$(INSTALL) host toolchain lint
 	@tools/lint
@@ -43,6 +47,8 @@ bench:
 format:
 	@$(INSTALL) lint
 	@tools/lint --fix format
+
+include packaging/install.mk
 
 # Kbuild's own clean needs the headers, which may be gone.
 clean:
