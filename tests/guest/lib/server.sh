@@ -12,13 +12,14 @@
 SERVER_MOUNTD_PORT=20048
 SERVER_STATE=/run/nfs-test
 
-# wait_until SECONDS COMMAND...: repeats COMMAND until it succeeds.
+# wait_until SECONDS COMMAND...: repeats COMMAND until it succeeds. Under
+# -icount any number of seconds can pass in one try, so it gets a try for each.
 wait_until() {
-	local deadline=$((SECONDS + $1))
+	local deadline=$((SECONDS + $1)) tries=$1
 
 	shift
 	until "$@" >/dev/null 2>&1; do
-		if ((SECONDS > deadline)); then
+		if ((--tries < 0 && SECONDS > deadline)); then
 			echo "gave up waiting for: $*" >&2
 			return 1
 		fi
