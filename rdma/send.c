@@ -27,7 +27,9 @@ static int prepare_reply(struct connection *conn, struct rpc_request *req)
 {
 	struct call *call = req->transport_data;
 	struct xdr_writer *out = &req->reply;
-	bool placed = places_payload(&call->lists);
+	bool chunk = places_payload(&call->lists);
+	/* No part of a signed or encrypted reply may be placed (RFC 8166 section 8.2.2.3). */
+	bool placed = chunk && !req->sealing;
 	int err = 0;
 
 	/* The XID of a long call was not there to be checked when its header came. */
@@ -35,14 +37,14 @@ static int prepare_reply(struct connection *conn, struct rpc_request *req)
 		call_refuse(conn, call, HEADER_ERR_CHUNK, "XIDs differ");
 		return 0;
 	}
-	call->type = header_plan_reply(&call->lists, xdr_written(out), out->payload.length,
-				       conn->send_size);
+	call->type = header_plan_reply(&call->lists, xdr_written(out),
+				       placed ? out->payload.length : 0, conn->send_size);
 	if (call->type == RDMA_ERROR) {
 		call_refuse(conn, call, HEADER_ERR_CHUNK, "chunks are too small for the reply");
 		return 0;
 	}
 
-	if (placed || (call->type == RDMA_MSG && out->payload.count &&
+	if (placed || (!chunk && call->type == RDMA_MSG && out->payload.count &&
 		       out->payload.count + BUFFER_SGES <= conn->send_sges))
 		err = xdr_pages_move(&call->source, &out->payload);
 	if (err || call->type == RDMA_MSG)

@@ -102,9 +102,22 @@ static int show_export_features(struct seq_file *seq, struct nfsrv_net *nn)
 	return 0;
 }
 
+/* rpc.svcgssd agrees only to these, the strongest first (RFC 8009, 6803 and 3962). */
+static int show_enctypes(struct seq_file *seq, struct nfsrv_net *nn)
+{
+	char list[sizeof(",20,19,26,25,18,17")];
+	int length = sprintf(list, "%s%s%s", NFSRV_KRB5_AES_SHA2 ? ",20,19" : "",
+			     NFSRV_KRB5_CAMELLIA ? ",26,25" : "",
+			     NFSRV_KRB5_AES_SHA1 ? ",18,17" : "");
+
+	seq_printf(seq, "%s\n", length ? list + 1 : list);
+	return 0;
+}
+
 static const struct entry entries[] = {
 	{ "exports", 0444, &exports_operations },
 	{ "export_features", 0444, &report_fops, .show = show_export_features },
+	{ "supported_krb5_enctypes", 0444, &report_fops, .show = show_enctypes },
 	{ "pool_stats", 0444, &report_fops, .show = show_pool_stats },
 	{ "reply_cache_stats", 0444, &report_fops, .show = show_reply_cache_stats },
 	{ "filehandle", 0600, &command_operations, &filehandle_file },

@@ -9,6 +9,7 @@
 #include <linux/sunrpc/svc_xprt.h>
 
 #include <nfsrv/compat.h>
+#include <nfsrv/gss.h>
 
 #include "upcall.h"
 
@@ -34,12 +35,14 @@ static struct group_info *claimed_groups(const struct rpc_identity *identity)
 /* Fills in @caller, which client_release() empties again whatever the result. */
 int client_identify(struct nfsrv_call *call, struct nfsrv_caller *caller)
 {
+	const struct rpc_principal *principal = rpc_gss_principal(call->req);
 	const union rpc_address *peer = &call->req->ends->peer;
 	struct hollow_request *hollow;
 	struct svc_rqst *rqst;
 	int status;
 
-	caller->groups = claimed_groups(&caller->identity);
+	caller->groups = principal ? get_group_info(principal->groups) :
+				     claimed_groups(&caller->identity);
 	hollow = kvzalloc(sizeof(*hollow), GFP_KERNEL);
 	if (!caller->groups || !hollow) {
 		kvfree(hollow);

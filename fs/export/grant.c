@@ -7,6 +7,8 @@
 #include <linux/sched/task.h>
 #include <linux/slab.h>
 
+#include <nfsrv/gss.h>
+
 #include "account.h"
 #include "internal.h"
 
@@ -71,6 +73,9 @@ static void apply_flavor(struct nfsrv_grant *grant, u32 flavor)
 		grant->flavor_allowed = true;
 		grant->flags = (export->flags & ~NFSEXP_SECINFO_FLAGS) | export->flavors[i].flags;
 	}
+	/* A ticket says more than a port does. */
+	if (rpc_is_kerberos(flavor))
+		grant->flags |= NFSEXP_INSECURE_PORT;
 }
 
 /* Takes over the reference to @export. @seen is how many grants the caller has. */
@@ -139,16 +144,41 @@ const struct nfsrv_grant *nfsrv_grant_for_root(struct nfsrv_call *call)
 	return nfsrv_grant_by_fsid(call, &root);
 }
 
-/* May this call use the export at all? */
-int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
+static int check(const struct nfsrv_call *call, const struct nfsrv_grant *grant,
+		 bool flavor_allowed)
 {
 	if (!call->privileged_port && !(grant->flags & NFSEXP_INSECURE_PORT))
 		return nfsrv_refuse_by_rule(call, -EPERM, REFUSED_PORT, grant, NULL);
-	if (!grant->flavor_allowed)
+	if (!flavor_allowed)
 		return nfsrv_refuse_by_rule(call, -EWRONGSEC, REFUSED_FLAVOR, grant, NULL);
 	if (grant->export->needs_tls)
 		return nfsrv_refuse_by_rule(call, -EWRONGSEC, REFUSED_TLS, grant, NULL);
 	return 0;
+}
+
+/* May this call use the export at all? */
+int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
+{
+	return check(call, grant, grant->flavor_allowed);
+}
+
+/* The same, for the few calls that a Kerberos export takes from clients without a ticket. */
+int nfsrv_grant_check_unticketed(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
+{
+	const struct nfsrv_export *export = grant->export;
+	bool allowed = grant->flavor_allowed;
+	unsigned int i;
+
+	for (i = 0; i < export->flavor_count && !rpc_is_kerberos(call->caller->identity.flavor);
+	     i++)
+		allowed |= rpc_is_kerberos(export->flavors[i].flavor);
+	return check(call, grant, allowed);
+}
+
+/* The same, where the flavour is of no account. */
+int nfsrv_grant_check_transport(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
+{
+	return check(call, grant, true);
 }
 
 void grants_free(struct nfsrv_net *nn, struct nfsrv_grant *grants)

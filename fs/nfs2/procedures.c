@@ -13,7 +13,7 @@
 
 static const struct rpc_procedure procedures[] = {
 	[NFSPROC_NULL] = { "NULL", rpc_null },
-	[NFSPROC_GETATTR] = { "GETATTR", nfs2_getattr },
+	[NFSPROC_GETATTR] = { "GETATTR", nfs2_getattr, .mounting = true },
 	[NFSPROC_SETATTR] = { "SETATTR", nfs2_setattr, CHANGED },
 	[NFSPROC_ROOT] = { "ROOT", rpc_null },
 	[NFSPROC_LOOKUP] = { "LOOKUP", nfs2_lookup },
@@ -29,7 +29,7 @@ static const struct rpc_procedure procedures[] = {
 	[NFSPROC_MKDIR] = { "MKDIR", nfs2_mkdir, CREATED },
 	[NFSPROC_RMDIR] = { "RMDIR", nfs2_rmdir, STATUS },
 	[NFSPROC_READDIR] = { "READDIR", nfs2_readdir },
-	[NFSPROC_STATFS] = { "STATFS", nfs2_statfs },
+	[NFSPROC_STATFS] = { "STATFS", nfs2_statfs, .mounting = true },
 };
 
 static_assert(ARRAY_SIZE(procedures) <= RPC_PROCEDURES);

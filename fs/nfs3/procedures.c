@@ -12,7 +12,7 @@
 
 static const struct rpc_procedure procedures[] = {
 	[NFS3PROC_NULL] = { "NULL", rpc_null },
-	[NFS3PROC_GETATTR] = { "GETATTR", nfs3_getattr },
+	[NFS3PROC_GETATTR] = { "GETATTR", nfs3_getattr, .mounting = true },
 	[NFS3PROC_SETATTR] = { "SETATTR", nfs3_setattr, CHANGED },
 	[NFS3PROC_LOOKUP] = { "LOOKUP", nfs3_lookup },
 	[NFS3PROC_ACCESS] = { "ACCESS", nfs3_access },
@@ -30,7 +30,7 @@ static const struct rpc_procedure procedures[] = {
 	[NFS3PROC_READDIR] = { "READDIR", nfs3_readdir },
 	[NFS3PROC_READDIRPLUS] = { "READDIRPLUS", nfs3_readdirplus },
 	[NFS3PROC_FSSTAT] = { "FSSTAT", nfs3_fsstat },
-	[NFS3PROC_FSINFO] = { "FSINFO", nfs3_fsinfo },
+	[NFS3PROC_FSINFO] = { "FSINFO", nfs3_fsinfo, .mounting = true },
 	[NFS3PROC_PATHCONF] = { "PATHCONF", nfs3_pathconf },
 	[NFS3PROC_COMMIT] = { "COMMIT", nfs3_commit },
 };

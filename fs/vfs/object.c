@@ -51,11 +51,24 @@ int object_check_type(const struct nfsrv_object *object, umode_t type)
 	return actual == S_IFDIR && type == S_IFREG ? -EISDIR : -EINVAL;
 }
 
+/* Clients lock with AUTH_SYS whatever they mount with, and may mount before they have a ticket. */
+static bool needs_no_ticket(const struct nfsrv_object *object)
+{
+	const struct rpc_request *req = object->call->req;
+
+	return !req ||
+	       (req->procedure->mounting && object->dentry == object->grant->export->path.dentry);
+}
+
 /* May this NFSv2, NFSv3 or NLM call use the export? If not, the object is dropped. */
 int object_admit(struct nfsrv_object *object)
 {
-	int err = nfsrv_grant_check(object->call, object->grant);
+	int err;
 
+	if (unlikely(!object->grant->flavor_allowed) && needs_no_ticket(object))
+		err = nfsrv_grant_check_unticketed(object->call, object->grant);
+	else
+		err = nfsrv_grant_check(object->call, object->grant);
 	if (!err && unlikely(object->grant->flags & NFSEXP_V4ROOT))
 		err = nfsrv_refuse_by_rule(object->call, -ESTALE, REFUSED_STALE_PSEUDO,
 					   object->grant, NULL);

@@ -195,6 +195,27 @@ static inline ssize_t nfsrv_iter_write(struct file *file, struct iov_iter *iter,
 	})
 #endif
 
+/* Exported by sunrpc.ko, but in none of its public headers. */
+extern unsigned int sunrpc_net_id;
+
+/* Readies a stock request for its flavour's accept(). Older kernels use the buffers' heads. */
+#if NFSRV_SINCE(6, 3)
+#define nfsrv_svc_init_streams(rqst)                                     \
+	({                                                               \
+		xdr_init_decode(&(rqst)->rq_arg_stream, &(rqst)->rq_arg, \
+				(rqst)->rq_arg.head[0].iov_base, NULL);  \
+		svcxdr_init_encode(rqst);                                \
+	})
+#else
+#define nfsrv_svc_init_streams(rqst) ((void)(rqst))
+#endif
+
+/* The families of encryption types that rpcsec_gss_krb5.ko has. */
+#define NFSRV_KRB5_AES_SHA2 IS_ENABLED(CONFIG_RPCSEC_GSS_KRB5_ENCTYPES_AES_SHA2)
+#define NFSRV_KRB5_CAMELLIA IS_ENABLED(CONFIG_RPCSEC_GSS_KRB5_ENCTYPES_CAMELLIA)
+#define NFSRV_KRB5_AES_SHA1 \
+	(!NFSRV_SINCE(6, 3) || IS_ENABLED(CONFIG_RPCSEC_GSS_KRB5_ENCTYPES_AES_SHA1))
+
 #ifdef HAVE_NLMSVC_OWNER
 #define NFSRV_NLM_OWNER .owner = THIS_MODULE,
 #define nfsrv_set_nlmsvc_ops(ops) rcu_assign_pointer(nlmsvc_ops, ops)

@@ -164,6 +164,8 @@ const struct nfsrv_grant *nfsrv_grant_by_fsid(struct nfsrv_call *call,
 const struct nfsrv_grant *nfsrv_grant_by_path(struct nfsrv_call *call, const struct path *path);
 const struct nfsrv_grant *nfsrv_grant_for_root(struct nfsrv_call *call);
 int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant);
+int nfsrv_grant_check_unticketed(const struct nfsrv_call *call, const struct nfsrv_grant *grant);
+int nfsrv_grant_check_transport(const struct nfsrv_call *call, const struct nfsrv_grant *grant);
 
 struct dentry *nfsrv_handle_decode(struct nfsrv_call *call, const struct nfsrv_handle *handle,
 				   const struct nfsrv_grant **grant);

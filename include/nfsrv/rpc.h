@@ -26,6 +26,9 @@
 /* Calls and replies up to this size need no memory beyond their request. */
 #define RPC_INLINE_SIZE 512
 
+/* The most that RPCSEC_GSS adds around the results of a call. */
+#define RPC_SEALING_MAX 104
+
 struct rpc_request;
 struct rpc_server;
 struct rpc_transport;
@@ -45,6 +48,8 @@ struct rpc_procedure {
 	 * is kept to answer a retransmission. Otherwise 0.
 	 */
 	u16 cached_size;
+	/* A client may need it to mount, before it has a ticket (RFC 2623 section 2.3.2). */
+	bool mounting;
 };
 
 struct rpc_service_version {
@@ -86,12 +91,28 @@ struct rpc_endpoints {
 
 /* Who the call says that it is from. Compare only rpc_identity_size() bytes. */
 struct rpc_identity {
+	/* Under RPCSEC_GSS, a keyed hash of the principal, whose groups are not here. Else 0. */
+	u64 principal;
 	u32 flavor;
 	u32 uid;
 	u32 gid;
 	u32 group_count;
-	u32 groups[RPC_SYS_GROUPS];
+	union {
+		u32 groups[RPC_SYS_GROUPS];
+		/* For callbacks under RPCSEC_GSS: our handle for a context, and the peer's. */
+		struct {
+			u64 context;
+			u32 length;
+			u8 handle[52];
+		} back;
+	};
 };
+
+/* One number for the user and the flavour: what a cached reply must have in common with a retry. */
+static inline u64 rpc_identity_key(const struct rpc_identity *identity)
+{
+	return identity->principal ^ ((u64)identity->flavor << 32 | identity->uid);
+}
 
 static inline size_t rpc_identity_size(const struct rpc_identity *identity)
 {
@@ -119,6 +140,8 @@ struct rpc_request {
 	u32 unsent;
 	u32 stranger_charge;
 	u16 expected_cost;
+	/* If the results are to be signed or encrypted, the most that this adds. */
+	u16 sealing;
 	/* By local_clock(). */
 	u64 arrived;
 	/* Set by rpc_delay_reply(). */
@@ -143,6 +166,7 @@ struct rpc_request {
 	/* If set, the next run calls this and leaves both cursors where they are. */
 	rpc_handler *resume;
 	struct rpc_cached_reply *cached;
+	struct gss_call *gss;
 	void *transport_data;
 
 	/* The service's own. It starts as zeros, as does every field above. */

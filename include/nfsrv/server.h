@@ -59,6 +59,7 @@ struct rpc_server {
 	bool running;
 	struct rpc_run_queue __percpu *queues;
 	struct rpc_reply_cache *reply_cache;
+	struct gss_server *gss;
 	struct rpc_registration *registration;
 	struct delayed_work watchdog;
 

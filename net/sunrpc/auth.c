@@ -30,6 +30,7 @@ static bool get_sys_identity(struct xdr_bytes body, struct rpc_identity *identit
 	return !xdr_failed(&in) && !xdr_remaining(&in);
 }
 
+/* RPCSEC_GSS fails here, and so leaves the usual path before gss_call.c takes it up. */
 enum rpc_auth_stat rpc_authenticate(struct rpc_request *req)
 {
 	struct rpc_identity *identity = &req->identity;
@@ -37,6 +38,7 @@ enum rpc_auth_stat rpc_authenticate(struct rpc_request *req)
 	struct xdr_bytes body;
 	u32 verifier_flavor;
 
+	identity->principal = 0;
 	identity->flavor = xdr_get_u32(in);
 	body = xdr_get_bytes(in, RPC_MAX_AUTH_SIZE);
 	if (xdr_failed(in))

@@ -3,7 +3,7 @@
  * Message headers (RFC 5531 section 9): finds the procedure that a call names,
  * runs it, and turns whatever went wrong into the right kind of reply.
  */
-#include "internal.h"
+#include "gss.h"
 
 #define CREATE_TRACE_POINTS
 #include <nfsrv/trace.h>
@@ -18,13 +18,17 @@ static void put_reply_header(struct rpc_request *req, enum rpc_reply_stat status
 static void put_accepted(struct rpc_request *req, enum rpc_accept_stat status)
 {
 	put_reply_header(req, RPC_MSG_ACCEPTED);
-	xdr_put_u32(&req->reply, RPC_AUTH_NULL);
-	xdr_put_u32(&req->reply, 0);
+	if (unlikely(req->gss)) {
+		rpc_gss_put_verifier(req);
+	} else {
+		xdr_put_u32(&req->reply, RPC_AUTH_NULL);
+		xdr_put_u32(&req->reply, 0);
+	}
 	xdr_put_u32(&req->reply, status);
 }
 
-static noinline_for_stack void start_over(struct rpc_request *req, enum refusal_kind kind,
-					  const char *reason)
+noinline_for_stack void rpc_note_refusal(struct rpc_request *req, enum refusal_kind kind,
+					 const char *reason)
 {
 	struct refusal refusal;
 
@@ -34,6 +38,11 @@ static noinline_for_stack void start_over(struct rpc_request *req, enum refusal_
 		refusal.flavor = req->identity.flavor;
 	}
 	rpc_record_refusal(req->server, &refusal);
+}
+
+static void start_over(struct rpc_request *req, enum refusal_kind kind, const char *reason)
+{
+	rpc_note_refusal(req, kind, reason);
 	xdr_rewind(&req->reply, 0);
 	req->results_start = 0;
 }
@@ -126,11 +135,39 @@ static void find_procedure(struct rpc_request *req, u32 program)
 	req->results_start = xdr_written(&req->reply);
 }
 
+/* An NFSv4 client sends a call again only on a new connection (RFC 8881 section 2.9.2). */
+void rpc_provoke_retransmission(struct rpc_request *req)
+{
+	if (!req->transport->ops->datagram)
+		rpc_transport_close(req->transport);
+}
+
+/* Returns false if the call gets no reply. */
+static bool refuse_gss(struct rpc_request *req, const struct gss_error *error)
+{
+	if (error->answer == GSS_NO_MEMORY) {
+		refuse_call(req, RPC_SYSTEM_ERR, error->reason);
+		return true;
+	}
+	rpc_count(req->server, bad_auth);
+	if (error->answer == GSS_DENY) {
+		refuse_credential(req, error->status, REFUSED_CREDENTIAL, error->reason);
+		return true;
+	}
+	rpc_note_refusal(req, REFUSED_CREDENTIAL, error->reason);
+	if (error->answer == GSS_GARBAGE)
+		put_accepted(req, RPC_GARBAGE_ARGS);
+	if (error->answer == GSS_DISCONNECT)
+		rpc_provoke_retransmission(req);
+	return error->answer == GSS_GARBAGE;
+}
+
 /* Returns false for a message that gets no reply. */
 static bool read_header(struct rpc_request *req)
 {
 	struct xdr_reader *in = &req->args;
 	u32 type, rpc_version, program;
+	const struct gss_error *error;
 	enum rpc_auth_stat auth;
 
 	req->xid = xdr_get_u32(in);
@@ -157,10 +194,16 @@ static bool read_header(struct rpc_request *req)
 		return true;
 	}
 	auth = rpc_authenticate(req);
-	if (auth != RPC_AUTH_OK) {
-		rpc_count(req->server, bad_auth);
-		refuse_credential(req, auth, REFUSED_CREDENTIAL, "bad credential or verifier");
-		return true;
+	if (unlikely(auth != RPC_AUTH_OK)) {
+		if (req->identity.flavor != RPC_AUTH_GSS) {
+			rpc_count(req->server, bad_auth);
+			refuse_credential(req, auth, REFUSED_CREDENTIAL,
+					  "bad credential or verifier");
+			return true;
+		}
+		error = rpc_gss_authenticate(req);
+		if (error)
+			return refuse_gss(req, error);
 	}
 	find_procedure(req, program);
 	return true;
@@ -213,9 +256,8 @@ static enum rpc_outcome run_call(struct rpc_request *req)
 		rpc_reply_cache_end(req, !err && !req->transient);
 	if (likely(!err))
 		return RPC_SEND;
-	/* An NFSv4 client sends a call again only on a new connection (RFC 8881 section 2.9.2). */
-	if (err == -EJUKEBOX && !req->transport->ops->datagram)
-		rpc_transport_close(req->transport);
+	if (err == -EJUKEBOX)
+		rpc_provoke_retransmission(req);
 	if (err == -ECANCELED || err == -EJUKEBOX)
 		return RPC_DROP;
 
@@ -251,10 +293,12 @@ enum rpc_outcome rpc_dispatch(struct rpc_request *req)
 		outcome = run_call(req);
 	if (outcome == RPC_SEND && trace_nfsrv_reply_enabled())
 		trace_nfsrv_reply(req, result_status(req));
+	if (unlikely(req->gss) && outcome != RPC_WAIT)
+		return rpc_gss_finish(req, outcome);
 	return outcome;
 }
 
 int rpc_null(struct rpc_request *req)
 {
-	return 0;
+	return req->gss ? rpc_gss_control(req) : 0;
 }

@@ -6,7 +6,7 @@
 #include <linux/random.h>
 #include <linux/slab.h>
 
-#include "internal.h"
+#include "gss.h"
 
 static void watchdog(struct work_struct *work)
 {
@@ -15,6 +15,7 @@ static void watchdog(struct work_struct *work)
 	rpc_transports_check(server);
 	rpc_wake_starved(server);
 	rpc_reply_cache_expire(server);
+	rpc_gss_expire(server);
 	queue_delayed_work(system_unbound_wq, &server->watchdog, HZ);
 }
 
@@ -40,7 +41,9 @@ int rpc_server_print_listeners(struct rpc_server *server, char *buffer, size_t s
 /* After a failure the owner still drains and stops the server. */
 int rpc_server_start(struct rpc_server *server)
 {
-	int err = rpc_queues_create(server) ?: rpc_reply_cache_create(server);
+	int err = rpc_queues_create(server)		 ?:
+			  rpc_reply_cache_create(server) ?:
+							   rpc_gss_create(server);
 
 	if (err)
 		return err;
@@ -90,6 +93,7 @@ void rpc_server_stop(struct rpc_server *server)
 		schedule_timeout_uninterruptible(1);
 	rpc_queues_destroy(server);
 	rpc_reply_cache_destroy(server);
+	rpc_gss_destroy(server);
 }
 
 void rpc_server_sum_counters(struct rpc_server *server, struct rpc_counters *sum)
