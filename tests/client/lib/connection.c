@@ -92,10 +92,14 @@ void add_fragment(struct message *stream, const void *data, size_t size, uint32_
 	stream->size += sizeof(mark) + size;
 }
 
+struct message (*filter_outgoing)(struct message), (*filter_incoming)(struct message);
+
 void send_message(struct connection *connection, struct message message)
 {
 	struct message record = {};
 
+	if (filter_outgoing)
+		message = filter_outgoing(message);
 	if (connection->route.udp) {
 		send_bytes(connection, message.data, message.size);
 		return;
@@ -133,7 +137,7 @@ static void receive_all(struct connection *connection, void *data, size_t size)
 		done += receive_some(connection, (char *)data + done, size - done);
 }
 
-struct message receive_message(struct connection *connection)
+static struct message receive_record(struct connection *connection)
 {
 	struct message message = {};
 	uint32_t mark = 0;
@@ -156,6 +160,13 @@ struct message receive_message(struct connection *connection)
 		message.size += size;
 	}
 	return message;
+}
+
+struct message receive_message(struct connection *connection)
+{
+	struct message message = receive_record(connection);
+
+	return filter_incoming ? filter_incoming(message) : message;
 }
 
 bool server_closes(struct connection *connection)

@@ -34,6 +34,9 @@ struct connection *connection_open(struct route route);
 /* Resets the connection, which frees its port at once. */
 void connection_close(struct connection *connection);
 
+/* If set, each message that is sent or received passes through these. */
+extern struct message (*filter_outgoing)(struct message), (*filter_incoming)(struct message);
+
 void send_bytes(struct connection *connection, const void *data, size_t size);
 void send_message(struct connection *connection, struct message message);
 /* Appends a TCP fragment to @stream; @flags is 0 or LAST_FRAGMENT. */
