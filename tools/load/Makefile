@@ -2,17 +2,28 @@
 # Builds nfsrv-load into build/bin.
 
 BIN := ../../build/bin
+OBJ := ../../build/load
 CFLAGS ?= -O2 -g
 TIRPC_CFLAGS ?= -isystem /usr/include/tirpc
 TIRPC_LIBS ?= -ltirpc
 
-$(BIN)/nfsrv-load: $(wildcard *.c *.h) Makefile
-	@echo '#include <rpc/xdr.h>' | $(CC) $(TIRPC_CFLAGS) -E - >/dev/null 2>&1 || \
-		{ echo 'nfsrv-load needs libtirpc: apt-get install libtirpc-dev' >&2; exit 1; }
+$(BIN)/nfsrv-load: $(patsubst %.c,$(OBJ)/%.o,$(wildcard *.c))
 	@mkdir -p $(BIN)
-	$(CC) -std=gnu11 -D_GNU_SOURCE -Wall -Wextra $(TIRPC_CFLAGS) $(CFLAGS) \
-		$(LDFLAGS) -o $@ $(filter %.c,$^) $(TIRPC_LIBS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TIRPC_LIBS) -ljson-c -lm
 
-.PHONY: clean
+$(OBJ)/%.o: %.c Makefile | libraries
+	@mkdir -p $(OBJ)
+	$(CC) -std=gnu11 -D_GNU_SOURCE -Wall -Wextra $(TIRPC_CFLAGS) $(CPPFLAGS) $(CFLAGS) \
+		-MMD -MP -c -o $@ $<
+
+.PHONY: libraries clean
+libraries:
+	@printf '#include <%s>\n' rpc/xdr.h json-c/json.h | \
+		$(CC) $(TIRPC_CFLAGS) $(CPPFLAGS) -E - >/dev/null 2>&1 || { \
+		echo 'nfsrv-load needs libtirpc and json-c:' \
+			'apt-get install libtirpc-dev libjson-c-dev' >&2; exit 1; }
+
 clean:
-	rm -f $(BIN)/nfsrv-load
+	rm -rf $(BIN)/nfsrv-load $(OBJ)
+
+-include $(wildcard $(OBJ)/*.d)

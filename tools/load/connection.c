@@ -1,28 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * RPC messages and record marking (RFC 5531), in batches: the client's own
- * system calls would otherwise hide the cost of the server that it measures.
+ * RPC messages (RFC 5531): matches replies to calls, spreads calls over the
+ * sockets, and waits in the cheapest way that the number of sockets allows.
  */
-#include <err.h>
 #include <errno.h>
-#include <limits.h>
-#include <netdb.h>
-#include <netinet/tcp.h>
-#include <signal.h>
+#include <poll.h>
 #include <stdlib.h>
-#include <sys/socket.h>
-#include <sys/time.h>
+#include <sys/epoll.h>
 #include <unistd.h>
 
-#include "connection.h"
+#include "channel.h"
+#include "console.h"
+#include "dial.h"
 
 #define NFS_PROGRAM 100003
-#define LAST_FRAGMENT 0x80000000u
-#define MARK_SIZE 4
-#define CALL_MAX 1024 /* without its payload */
-#define RECORD_MAX (PAYLOAD_MAX + 4096)
-#define RECEIVE_WINDOW (512 * 1024)
-#define SILENCE_SECONDS 60
+#define BUFFER_SHARED_OUT (512 * 1024)
+#define EVENTS_MAX 256
+#define FIRST_PATIENCE TICKS_PER_SECOND
+#define LAST_PATIENCE (8 * TICKS_PER_SECOND)
 
 /* Words of a call's header that change, counted from the record mark. */
 enum {
@@ -32,112 +27,95 @@ enum {
 };
 
 struct connection {
-	int fd;
+	const struct endpoint *endpoint;
+	const struct transport *transport;
 	bool broken;
+	struct traffic traffic;
 
-	int32_t header[WIRE_WORDS_MAX]; /* what every call starts with */
-	uint32_t header_length;
-	uint32_t serial;
-	uint32_t xids[CALLS_IN_FLIGHT_MAX]; /* by tag; 0 if not in flight */
+	struct call *calls, *building; /* by tag */
+	uint32_t header_length, serial, in_flight;
+	uint32_t stride; /* how many sockets on a tag moves with each call */
+	struct wire arguments, reply;
 
-	struct wire call;
-	int32_t out[CALLS_IN_FLIGHT_MAX * CALL_MAX / sizeof(int32_t)];
-	size_t out_length;
-	struct iovec pieces[2 * CALLS_IN_FLIGHT_MAX];
-	size_t piece_count;
+	struct channel *channels, *to_send, *current;
+	uint32_t channel_count;
+	int heard_tick, checked_tick;
 
-	struct wire reply;
-	size_t in_start, in_end; /* the bytes received and not yet handed out */
-	char in[RECORD_MAX + 2 * MARK_SIZE]; /* word-aligned, as XDR_INLINE needs */
+	int epoll; /* -1 with one socket */
+	struct epoll_event events[EVENTS_MAX];
+	int event_count, next_event;
 };
-
-/*
- * A periodic signal bounds every wait, where a socket timeout would arm a timer
- * in each one. This counts the signals since bytes last moved.
- */
-static volatile sig_atomic_t silent_periods;
-
-static void count_silence(int signal)
-{
-	(void)signal;
-	silent_periods++;
-}
-
-static void watch_silence(void)
-{
-	const struct timeval period = { .tv_sec = SILENCE_SECONDS };
-
-	sigaction(SIGALRM, &(struct sigaction){ .sa_handler = count_silence }, NULL);
-	setitimer(ITIMER_REAL, &(struct itimerval){ period, period }, NULL);
-}
 
 static bool fail(struct connection *conn, const char *why)
 {
-	warnx("%s", why);
 	conn->broken = true;
-	return false;
+	return complain("%s", why);
 }
 
-/* Judges the result of a send or a receive: true if the connection lives. */
-static bool survived(struct connection *conn, ssize_t result)
+/* Judges the result of a send or a receive: true if it moved something. */
+static bool moved(struct connection *conn, ssize_t result)
 {
 	if (result > 0) {
-		silent_periods = 0;
+		conn->heard_tick = clock_ticks;
 		return true;
 	}
 	if (!result)
 		return fail(conn, "the server closed the connection");
-	if (errno != EINTR)
+	if (errno == EINTR || errno == EAGAIN)
+		return false;
+	if (errno != ECONNREFUSED)
 		return fail(conn, strerror(errno));
-	return silent_periods < 2 || fail(conn, "the server does not answer");
+	conn->broken = true;
+	return complain("%s does not serve UDP on port %s: %s", conn->endpoint->host,
+			conn->endpoint->port, strerror(errno));
 }
 
-static int connect_to(const char *host, const char *port)
+static bool watch(struct connection *conn, struct channel *channel, int operation)
 {
-	struct addrinfo hints = { .ai_socktype = SOCK_STREAM }, *list;
-	int fd = -1, error = getaddrinfo(host, port, &hints, &list);
+	struct epoll_event event = {
+		.events = EPOLLIN | (channel->blocked ? EPOLLOUT : 0),
+		.data.ptr = channel,
+	};
 
-	if (error) {
-		warnx("%s port %s: %s", host, port, gai_strerror(error));
-		return -1;
-	}
-	for (struct addrinfo *at = list; at && fd < 0; at = at->ai_next) {
-		struct sockaddr_storage local = { .ss_family = at->ai_family };
-
-		fd = socket(at->ai_family, SOCK_STREAM, 0);
-		if (fd < 0) {
-			error = errno;
-			continue;
-		}
-		/* Only root gets a reserved port; an "insecure" export needs none. */
-		bindresvport_sa(fd, (struct sockaddr *)&local);
-		if (connect(fd, at->ai_addr, at->ai_addrlen)) {
-			error = errno;
-			close(fd);
-			fd = -1;
-		}
-	}
-	freeaddrinfo(list);
-	if (fd < 0)
-		warnx("cannot connect to %s port %s: %s", host, port, strerror(error));
-	return fd;
+	return conn->epoll < 0 || !epoll_ctl(conn->epoll, operation, channel->fd, &event) ||
+	       fail(conn, strerror(errno));
 }
 
-static void encode_header(struct connection *conn, uint32_t version)
+static bool add_channel(struct connection *conn)
+{
+	const struct endpoint *endpoint = conn->endpoint;
+	struct channel *channel = &conn->channels[conn->channel_count];
+
+	channel->fd = dial(endpoint, conn->transport->socket_type);
+	if (channel->fd < 0)
+		return false;
+	conn->channel_count++;
+	if (!endpoint->udp) {
+		channel->capacity = endpoint->payload_max + REPLY_OVERHEAD +
+				    BUFFER_SHARED_OUT / endpoint->sockets;
+		channel->in = malloc(channel->capacity);
+		if (!channel->in)
+			return fail(conn, "out of memory");
+	}
+	return watch(conn, channel, EPOLL_CTL_ADD);
+}
+
+/* Each tag keeps its header from call to call. */
+static void encode_headers(struct connection *conn)
 {
 	struct authunix_parms credential = {
 		.aup_machname = "nfsrv-load",
 		.aup_uid = geteuid(),
 		.aup_gid = getegid(),
 	};
-	struct wire *wire = &conn->call;
+	struct wire *wire = &conn->arguments;
 
-	wire_init(wire, conn->header, sizeof(conn->header), XDR_ENCODE);
+	wire_init(wire, conn->calls->words, CALL_MAX, XDR_ENCODE);
 	wire_words(wire, 2); /* record mark, xid */
 	put32(wire, CALL);
 	put32(wire, RPC_MSG_VERSION);
 	put32(wire, NFS_PROGRAM);
-	put32(wire, version);
+	put32(wire, conn->endpoint->version);
 	wire_words(wire, 1); /* procedure */
 	put32(wire, AUTH_SYS);
 	put32(wire, xdr_sizeof((xdrproc_t)xdr_authunix_parms, &credential));
@@ -145,169 +123,229 @@ static void encode_header(struct connection *conn, uint32_t version)
 	put32(wire, AUTH_NONE);
 	put32(wire, 0);
 	conn->header_length = XDR_GETPOS(&wire->xdr);
+	for (uint32_t tag = 1; tag < conn->endpoint->slots; tag++)
+		memcpy(conn->calls[tag].words, conn->calls->words, conn->header_length);
 }
 
-struct connection *connection_open(const char *host, const char *port, uint32_t version)
+struct connection *connection_open(const struct endpoint *endpoint)
 {
 	struct connection *conn = calloc(1, sizeof(*conn));
 
 	if (!conn) {
-		warnx("out of memory");
+		complain("out of memory");
 		return NULL;
 	}
-	conn->fd = connect_to(host, port);
-	if (conn->fd < 0) {
-		free(conn);
-		return NULL;
-	}
-	setsockopt(conn->fd, IPPROTO_TCP, TCP_NODELAY, &(int){ 1 }, sizeof(int));
+	conn->endpoint = endpoint;
+	conn->transport = endpoint->udp ? &datagram_transport : &stream_transport;
 	/* The server's reply cache may remember an earlier run from this port. */
 	conn->serial = arc4random();
-	encode_header(conn, version);
-	watch_silence();
-	return conn;
+	conn->calls = calloc(endpoint->slots, sizeof(*conn->calls));
+	conn->channels = calloc(endpoint->sockets, sizeof(*conn->channels));
+	conn->current = conn->channels;
+	conn->epoll = endpoint->sockets > 1 ? epoll_create1(EPOLL_CLOEXEC) : -1;
+	if (!conn->calls || !conn->channels || (endpoint->sockets > 1 && conn->epoll < 0)) {
+		complain("%s", strerror(errno));
+	} else if (add_channel(conn)) {
+		encode_headers(conn);
+		return conn;
+	}
+	connection_close(conn);
+	return NULL;
 }
 
 void connection_close(struct connection *conn)
 {
-	close(conn->fd);
+	for (uint32_t i = 0; i < conn->channel_count; i++) {
+		close(conn->channels[i].fd);
+		free(conn->channels[i].in);
+	}
+	if (conn->epoll >= 0)
+		close(conn->epoll);
+	free(conn->channels);
+	free(conn->calls);
 	free(conn);
+}
+
+bool connection_spread(struct connection *conn, bool (*greet)(void *context), void *context)
+{
+	const struct endpoint *endpoint = conn->endpoint;
+	bool good = true;
+
+	while (good && conn->channel_count < endpoint->sockets) {
+		if (progress_is_due())
+			progress("connection %u of %u", conn->channel_count + 1, endpoint->sockets);
+		conn->calls->channel = conn->channel_count;
+		good = goes_on() && add_channel(conn) && greet(context);
+	}
+	conn->calls->channel = 0;
+	if (!good)
+		return false;
+	for (uint32_t tag = 0; tag < endpoint->slots; tag++)
+		conn->calls[tag].channel = tag % endpoint->sockets;
+	conn->stride = endpoint->slots < endpoint->sockets ? endpoint->slots : 0;
+	return true;
+}
+
+struct traffic connection_traffic(const struct connection *conn)
+{
+	return conn->traffic;
 }
 
 struct wire *call_begin(struct connection *conn, uint32_t tag, uint32_t procedure)
 {
-	int32_t *words = conn->out + conn->out_length / sizeof(int32_t);
+	struct call *call = &conn->calls[tag];
 
 	do
-		conn->xids[tag] = conn->serial++ * CALLS_IN_FLIGHT_MAX + tag;
-	while (!conn->xids[tag]);
-
-	memcpy(words, conn->header, sizeof(conn->header));
-	words[WORD_XID] = (int32_t)htonl(conn->xids[tag]);
-	words[WORD_PROCEDURE] = (int32_t)htonl(procedure);
-	wire_init(&conn->call, (char *)words + conn->header_length, CALL_MAX - conn->header_length,
-		  XDR_ENCODE);
-	return &conn->call;
-}
-
-static void queue_piece(struct connection *conn, const void *bytes, size_t length)
-{
-	struct iovec *next = conn->pieces + conn->piece_count;
-
-	if (conn->piece_count && (char *)next[-1].iov_base + next[-1].iov_len == bytes) {
-		next[-1].iov_len += length;
-		return;
+		call->xid = conn->serial++ * CALLS_IN_FLIGHT_MAX + tag;
+	while (!call->xid);
+	call->words[WORD_XID] = (int32_t)htonl(call->xid);
+	call->words[WORD_PROCEDURE] = (int32_t)htonl(procedure);
+	if (conn->stride) {
+		call->channel += conn->stride;
+		if (call->channel >= conn->channel_count)
+			call->channel = tag;
 	}
-	*next = (struct iovec){ (void *)bytes, length };
-	conn->piece_count++;
+	conn->building = call;
+	wire_init(&conn->arguments, (char *)call->words + conn->header_length,
+		  CALL_MAX - conn->header_length, XDR_ENCODE);
+	return &conn->arguments;
 }
 
 void call_end(struct connection *conn, const void *payload, uint32_t length)
 {
-	int32_t *words = conn->out + conn->out_length / sizeof(int32_t);
-	uint32_t encoded = conn->header_length + XDR_GETPOS(&conn->call.xdr);
+	struct call *call = conn->building;
+	struct channel *channel = &conn->channels[call->channel];
+	uint32_t size;
 
-	if (conn->call.failed)
+	if (conn->arguments.failed)
 		fail(conn, "a name is too long to send");
 	if (conn->broken)
 		return;
-	words[WORD_MARK] = (int32_t)htonl(LAST_FRAGMENT | (encoded - MARK_SIZE + length));
-	conn->out_length += encoded;
-	queue_piece(conn, words, encoded);
-	if (length)
-		queue_piece(conn, payload, length);
+	call->length = conn->header_length + XDR_GETPOS(&conn->arguments.xdr);
+	call->payload = payload;
+	call->payload_length = length;
+	size = call->length - MARK_SIZE + length;
+	call->words[WORD_MARK] = (int32_t)htonl(LAST_FRAGMENT | size);
+	call->sent_tick = clock_ticks;
+	call->patience = FIRST_PATIENCE;
+	conn->traffic.sent += size;
+	if (!conn->in_flight++)
+		conn->heard_tick = call->sent_tick;
+
+	call->queued = true;
+	call->next = NULL;
+	if (channel->first) {
+		channel->last->next = call;
+	} else {
+		channel->first = call;
+		channel->next_to_send = conn->to_send;
+		conn->to_send = channel;
+	}
+	channel->last = call;
 }
 
-static bool send_queued(struct connection *conn)
+static void send_queued(struct connection *conn, struct channel *channel)
 {
-	struct iovec *piece = conn->pieces, *end = piece + conn->piece_count;
+	while (channel->first && moved(conn, conn->transport->send(channel)))
+		;
+	if (channel->blocked != !!channel->first) {
+		channel->blocked = !channel->blocked;
+		watch(conn, channel, EPOLL_CTL_MOD);
+	}
+}
 
-	conn->piece_count = 0;
-	conn->out_length = 0;
-	while (piece < end) {
-		struct msghdr message = {
-			.msg_iov = piece,
-			.msg_iovlen = end - piece < IOV_MAX ? end - piece : IOV_MAX,
+static void resend_overdue(struct connection *conn, int now)
+{
+	for (uint32_t tag = 0; tag < conn->endpoint->slots; tag++) {
+		struct call *call = &conn->calls[tag];
+
+		if (!call->xid || call->queued || now - call->sent_tick < call->patience)
+			continue;
+		datagram_resend(&conn->channels[call->channel], call);
+		conn->traffic.resent++;
+		call->sent_tick = now;
+		if (call->patience < LAST_PATIENCE)
+			call->patience *= 2;
+	}
+}
+
+static void check_silence(struct connection *conn)
+{
+	const int now = clock_ticks;
+
+	conn->checked_tick = now;
+	if (!conn->in_flight)
+		return;
+	if ((uint32_t)(now - conn->heard_tick) > conn->endpoint->timeout * TICKS_PER_SECOND)
+		fail(conn, "the server does not answer");
+	else if (conn->endpoint->udp)
+		resend_overdue(conn, now);
+}
+
+/* Fills conn->events. One socket is in no epoll set, which would tax its every wake-up. */
+static void await_events(struct connection *conn, uint64_t deadline)
+{
+	struct timespec left = {}, *timeout = deadline == NEVER ? NULL : &left;
+	uint64_t now = timeout ? clock_now() : NEVER;
+
+	if (deadline > now)
+		left = (struct timespec){ (deadline - now) / SECOND, (deadline - now) % SECOND };
+	if (conn->epoll >= 0) {
+		conn->event_count = epoll_pwait2(conn->epoll, conn->events, EVENTS_MAX, timeout,
+						 NULL);
+	} else {
+		struct pollfd only = {
+			.fd = conn->channels->fd,
+			.events = POLLIN | (conn->channels->blocked ? POLLOUT : 0),
 		};
-		ssize_t sent;
 
-		if (end - piece == 1)
-			sent = send(conn->fd, piece->iov_base, piece->iov_len, MSG_NOSIGNAL);
-		else
-			sent = sendmsg(conn->fd, &message, MSG_NOSIGNAL);
-		if (!survived(conn, sent))
-			return false;
-		while (piece < end && sent >= (ssize_t)piece->iov_len)
-			sent -= (ssize_t)piece++->iov_len;
-		if (sent > 0) {
-			piece->iov_base = (char *)piece->iov_base + sent;
-			piece->iov_len -= sent;
-		}
+		conn->event_count = ppoll(&only, 1, timeout, NULL);
+		/* The two sets of event bits are the same. */
+		conn->events[0] = (struct epoll_event){ only.revents, { .ptr = conn->channels } };
 	}
-	return true;
+	conn->next_event = 0;
+	if (conn->event_count < 0 && errno != EINTR)
+		fail(conn, strerror(errno));
 }
 
-/*
- * Waits until @need bytes are buffered. Short records are read many at a time.
- * A long one is read just to its end, so that little is ever left to move.
- */
-static bool receive(struct connection *conn, size_t need)
+/* Lets one socket receive or send. False if none was ready in time. */
+static bool advance(struct connection *conn, uint64_t deadline)
 {
-	size_t limit = need > RECEIVE_WINDOW ? need : RECEIVE_WINDOW;
+	const struct epoll_event *event;
 
-	if (conn->in_end - conn->in_start >= need)
-		return true;
-	if (!send_queued(conn))
-		return false;
-	if (conn->in_start) {
-		conn->in_end -= conn->in_start;
-		memmove(conn->in, conn->in + conn->in_start, conn->in_end);
-		conn->in_start = 0;
-	}
-	while (conn->in_end < need) {
-		ssize_t got = recv(conn->fd, conn->in + conn->in_end, limit - conn->in_end, 0);
-
-		if (!survived(conn, got))
+	if (conn->next_event >= conn->event_count) {
+		for (; conn->to_send; conn->to_send = conn->to_send->next_to_send)
+			send_queued(conn, conn->to_send);
+		if (conn->checked_tick != clock_ticks)
+			check_silence(conn);
+		if (conn->broken)
 			return false;
-		if (got > 0)
-			conn->in_end += got;
+		if (conn->epoll < 0 && deadline == NEVER && !conn->current->blocked)
+			return moved(conn, conn->transport->receive(conn->current, 0));
+		await_events(conn, deadline);
+		if (conn->event_count <= 0)
+			return false;
 	}
+	event = &conn->events[conn->next_event++];
+	conn->current = event->data.ptr;
+	/* A channel that is not blocked may be waiting in to_send. */
+	if (event->events & EPOLLOUT && conn->current->blocked)
+		send_queued(conn, conn->current);
+	if (event->events & ~EPOLLOUT)
+		moved(conn, conn->transport->receive(conn->current, MSG_DONTWAIT));
 	return true;
 }
 
-/* Points conn->reply at the next record, with its fragments joined. */
-static bool receive_record(struct connection *conn)
+static bool rejected(struct connection *conn, const int32_t *words)
 {
-	size_t length = 0;
-	uint32_t mark;
-
-	do {
-		size_t at = length ? MARK_SIZE + length : 0;
-		char *place;
-
-		if (!receive(conn, at + MARK_SIZE))
-			return false;
-		place = conn->in + conn->in_start + at;
-		memcpy(&mark, place, MARK_SIZE);
-		mark = ntohl(mark);
-		if (at || !mark) {
-			conn->in_end -= MARK_SIZE;
-			memmove(place, place + MARK_SIZE, conn->in + conn->in_end - place);
-		}
-		length += mark & ~LAST_FRAGMENT;
-		if (length > RECORD_MAX)
-			return fail(conn, "a reply is too long");
-	} while (!(mark & LAST_FRAGMENT));
-
-	if (length % BYTES_PER_XDR_UNIT)
-		return fail(conn, "a reply is not whole words");
-	if (!receive(conn, MARK_SIZE + length))
-		return false;
-	wire_init(&conn->reply, conn->in + conn->in_start + MARK_SIZE, length, XDR_DECODE);
-	conn->in_start += MARK_SIZE + length;
-	return true;
+	if (word32(words + 3) != AUTH_ERROR)
+		return fail(conn, "the server rejected the RPC version");
+	conn->broken = true;
+	return complain("the server rejected the credentials; does it allow AUTH_SYS from %s?",
+			dial_was_unprivileged() ? "a port that is not reserved" : "this host");
 }
 
+/* False for a bad reply, and over UDP for a second reply to a call that was sent again. */
 static bool decode_header(struct connection *conn, uint32_t *tag)
 {
 	struct wire *reply = &conn->reply;
@@ -315,11 +353,13 @@ static bool decode_header(struct connection *conn, uint32_t *tag)
 	uint32_t xid = word32(words), status;
 
 	*tag = xid % CALLS_IN_FLIGHT_MAX;
-	if (!xid || conn->xids[*tag] != xid || word32(words + 1) != REPLY)
-		return fail(conn, "a reply matches no call");
-	conn->xids[*tag] = 0;
+	if (!xid || *tag >= conn->endpoint->slots || conn->calls[*tag].xid != xid ||
+	    conn->calls[*tag].queued || word32(words + 1) != REPLY)
+		return !conn->endpoint->udp && fail(conn, "a reply matches no call");
+	conn->calls[*tag].xid = 0;
+	conn->in_flight--;
 	if (word32(words + 2) != MSG_ACCEPTED)
-		return fail(conn, "the server rejected the credentials or the RPC version");
+		return rejected(conn, words);
 	if (words[4])
 		wire_bytes(reply, word32(words + 4)); /* the verifier */
 	status = get32(reply);
@@ -330,17 +370,34 @@ static bool decode_header(struct connection *conn, uint32_t *tag)
 	return true;
 }
 
-struct wire *reply_next(struct connection *conn, uint32_t *tag)
+bool reply_before(struct connection *conn, uint64_t deadline, uint32_t *tag, struct wire **reply)
 {
-	if (conn->broken || !receive_record(conn) || !decode_header(conn, tag))
-		return NULL;
-	return &conn->reply;
+	*reply = NULL;
+	while (!conn->broken) {
+		size_t length;
+		void *message = conn->transport->next(conn->current, &length);
+
+		if (message) {
+			conn->traffic.received += length;
+			wire_init(&conn->reply, message, length, XDR_DECODE);
+			if (decode_header(conn, tag)) {
+				*reply = &conn->reply;
+				break;
+			}
+		} else if (conn->current->fault) {
+			fail(conn, conn->current->fault);
+		} else if (!advance(conn, deadline)) {
+			break;
+		}
+	}
+	return !conn->broken;
 }
 
-struct wire *call_wait(struct connection *conn)
+struct wire *reply_next(struct connection *conn, uint32_t *tag)
 {
-	uint32_t tag;
+	struct wire *reply;
 
-	call_end(conn, NULL, 0);
-	return reply_next(conn, &tag);
+	while (reply_before(conn, NEVER, tag, &reply) && !reply)
+		;
+	return reply;
 }

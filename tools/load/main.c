@@ -6,12 +6,11 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
-#include <unistd.h>
 
+#include "predict.h"
+#include "probe.h"
 #include "state.h"
-
-#define FILL_SIZE (32 * 1024)
+#include "sweep.h"
 
 static struct handle handles[CALLS_IN_FLIGHT_MAX];
 
@@ -26,8 +25,10 @@ static bool measure(struct client *client, const struct options *options)
 	const struct workload *workload = &options->workload;
 	uint64_t calls = workload->calls * options->file_count, nanoseconds;
 
-	if (!workload_run(client, workload, handles, options->file_count, &nanoseconds))
+	if (!workload_run(client, workload, handles, options->file_count, &nanoseconds) ||
+	    !probe_run(options->probe))
 		return false;
+	progress_clear();
 	printf("calls=%" PRIu64 " bytes=%" PRIu64, calls,
 	       workload->operation == GETATTR ? 0 : calls * workload->pattern.size);
 	print_time(nanoseconds, calls);
@@ -41,6 +42,7 @@ static bool measure_opens(struct client *client, const struct options *options,
 
 	if (!state_hold_opens(client, options, dir, &nanoseconds))
 		return false;
+	progress_clear();
 	printf("opens=%" PRIu32 " calls=%" PRIu64, options->file_count, options->workload.calls);
 	print_time(nanoseconds, options->workload.calls);
 	return true;
@@ -50,7 +52,9 @@ static bool hold_clients(struct client *client, const struct options *options)
 {
 	if (!state_hold_clients(client, options))
 		return false;
-	printf("clients=%" PRIu32 " slots=%" PRIu32 "\n", options->client_count, options->slots);
+	progress_clear();
+	printf("clients=%" PRIu32 " slots=%" PRIu32 "\n", options->client_count,
+	       options->endpoint.slots);
 	return true;
 }
 
@@ -59,7 +63,7 @@ static bool measure_given_files(struct client *client, const struct options *opt
 {
 	for (uint32_t i = 0; i < options->file_count; i++) {
 		handles[i] = *dir;
-		if (!follow_path(client, options->names[i], &handles[i]))
+		if (!client_follow(client, options->names[i], &handles[i]))
 			return false;
 	}
 	return measure(client, options);
@@ -69,15 +73,15 @@ static bool fill_files(struct client *client, const struct options *options)
 {
 	struct workload fill = {
 		.operation = WRITE,
-		.pattern = { .order = APPEND, .size = FILL_SIZE, .strides = 1 },
+		.pattern = { .order = APPEND,
+			     .size = client_fill_size(client, options->file_size),
+			     .strides = 1 },
 		.depth = options->workload.depth,
 	};
 	uint64_t nanoseconds;
 
 	if (options->workload.operation == GETATTR || options->workload.pattern.order == APPEND)
 		return true;
-	while (options->file_size % fill.pattern.size)
-		fill.pattern.size /= 2;
 	fill.calls = options->file_size / fill.pattern.size;
 	return workload_run(client, &fill, handles, options->file_count, &nanoseconds);
 }
@@ -93,68 +97,72 @@ static const char *file_name(uint32_t index)
 static bool measure_own_files(struct client *client, const struct options *options,
 			      const struct handle *parent)
 {
-	const struct protocol *protocol = client->protocol;
-	bool good, removed = true;
-	struct handle dir;
+	struct workspace workspace = { .parent = parent, .parent_path = options->path };
+	bool good = true, removed = true;
 	uint32_t made = 0;
-	char name[32];
 
-	snprintf(name, sizeof(name), "nfsrv-load.%08x", arc4random());
-	if (!protocol->make(client, parent, name, true, &dir))
+	if (!workspace_make(client, &workspace))
 		return false;
-	while (made < options->file_count &&
-	       protocol->make(client, &dir, file_name(made), false, &handles[made]))
+	while (good && made < options->file_count) {
+		good = client_change(client, CREATE, &workspace.handle, file_name(made));
+		if (!good)
+			break;
+		handles[made] = workspace.handle;
+		good = client_follow(client, file_name(made), &handles[made]);
 		made++;
-
-	good = made == options->file_count && fill_files(client, options) &&
-	       measure(client, options);
+	}
+	good = good && fill_files(client, options) && measure(client, options);
 
 	while (made && removed)
-		removed = protocol->remove(client, &dir, file_name(--made), false);
-	if (removed && protocol->remove(client, parent, name, true))
-		return good;
-	warnx("%s/%s is left on the server", options->path, name);
-	return false;
+		removed = client_change(client, REMOVE, &workspace.handle, file_name(--made));
+	return workspace_remove(client, &workspace, removed) && good;
 }
 
-/* The first signal cleans up. A later one gives up, unless it is a mere echo of the first. */
-static void interrupt(int signal)
+static bool run_task(struct client *client, const struct options *options, struct report *report)
 {
-	static time_t first;
+	/* These run the first probe themselves, when they are attached. */
+	const bool holds = options->task == HOLD_OPENS || options->task == HOLD_CLIENTS;
+	struct handle dir;
 
-	if (!workload_interrupted)
-		first = time(NULL);
-	else if (time(NULL) > first + 1)
-		_exit(128 + signal);
-	workload_interrupted = true;
+	if ((!holds && !probe_run(options->probe)) || !client_open(client, options->path, &dir))
+		return false;
+	switch (options->task) {
+	case HOLD_OPENS:
+		return measure_opens(client, options, &dir);
+	case HOLD_CLIENTS:
+		return hold_clients(client, options);
+	case REPEAT_CALL:
+		return options->names ? measure_given_files(client, options, &dir) :
+					measure_own_files(client, options, &dir);
+	default:
+		return sweep_run(client, options, &dir, report);
+	}
 }
 
 int main(int argc, char **argv)
 {
-	const struct sigaction stop = { .sa_handler = interrupt };
 	struct client client = {};
 	struct options options;
-	struct handle dir;
+	struct report report;
 	bool good;
 
+	if (argc > 1 && (!strcmp(argv[1], "predict") || !strcmp(argv[1], "fit")))
+		return predict_main(argc, argv);
+	if (argc == 2 && !strcmp(argv[1], "mixes")) {
+		mix_list();
+		return EXIT_SUCCESS;
+	}
 	options_parse(&options, argc, argv);
 	client.protocol = options.protocol;
-	client.conn = connection_open(options.host, options.port, client.protocol->version);
-	if (!client.conn)
-		return EXIT_FAILURE;
-	sigaction(SIGINT, &stop, NULL);
-	sigaction(SIGTERM, &stop, NULL);
+	client.endpoint = &options.endpoint;
+	report_init(&report, options.task == SWEEP ? "points" : "operations");
 
-	good = client.protocol->attach(&client, options.host, options.path, options.slots, &dir);
-	if (good && options.task == HOLD_OPENS)
-		good = measure_opens(&client, &options, &dir);
-	else if (good && options.task == HOLD_CLIENTS)
-		good = hold_clients(&client, &options);
-	else if (good && options.names)
-		good = measure_given_files(&client, &options, &dir);
-	else if (good)
-		good = measure_own_files(&client, &options, &dir);
-	client.protocol->detach(&client);
-	connection_close(client.conn);
+	progress_enable(options.progress);
+	clock_start();
+	good = run_task(&client, &options, &report);
+	client_close(&client);
+	clock_stop();
+	progress_clear();
+	report_finish(&report, options.format);
 	return good ? EXIT_SUCCESS : EXIT_FAILURE;
 }

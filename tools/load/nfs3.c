@@ -1,169 +1,82 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * NFS version 3 and its MOUNT protocol (RFC 1813).
+ * NFS version 3 (RFC 1813).
  */
-#include <stdlib.h>
+#include <sys/stat.h>
 
-#include "protocol.h"
+#include "mount.h"
 
-#define MOUNT_PROGRAM 100005
-#define MOUNT_VERSION 3
-#define MOUNT_PATH_MAX 1024
 #define FATTR3_WORDS 21
 #define WCC_ATTR_WORDS 6
+#define FSSTAT3_WORDS 13
 #define GUARDED 1
 
-enum {
-	MOUNTPROC3_MNT = 1,
-	MOUNTPROC3_UMNT = 3
+static const uint32_t procedures[OPERATIONS] = {
+	[GETATTR] = 1,	[SETATTR] = 2,	    [LOOKUP] = 3,  [ACCESS] = 4,
+	[READLINK] = 5, [READ] = 6,	    [WRITE] = 7,   [CREATE] = 8,
+	[MKDIR] = 9,	[SYMLINK] = 10,	    [REMOVE] = 12, [RMDIR] = 13,
+	[READDIR] = 16, [READDIRPLUS] = 17, [STATFS] = 18, [COMMIT] = 21,
 };
 
-enum {
-	NFSPROC3_GETATTR = 1,
-	NFSPROC3_LOOKUP = 3,
-	NFSPROC3_READ = 6,
-	NFSPROC3_WRITE = 7,
-	NFSPROC3_CREATE = 8,
-	NFSPROC3_MKDIR = 9,
-	NFSPROC3_REMOVE = 12,
-	NFSPROC3_RMDIR = 13,
-};
-
-struct mount {
-	const char *host;
-	char *path;
-	uint32_t status;
-	struct handle root;
-};
-
-static bool_t encode_mount(XDR *xdr, struct mount *mount)
+/* A sattr3 that sets nothing else. */
+static void put_mode(struct wire *call, uint32_t mode)
 {
-	return xdr_string(xdr, &mount->path, MOUNT_PATH_MAX);
-}
-
-static bool_t decode_mount(XDR *xdr, struct mount *mount)
-{
-	char *bytes = mount->root.bytes;
-
-	return xdr_uint32_t(xdr, &mount->status) &&
-	       (mount->status || xdr_bytes(xdr, &bytes, &mount->root.length, HANDLE_MAX));
-}
-
-static bool_t decode_nothing(XDR *xdr, struct mount *mount)
-{
-	(void)xdr;
-	(void)mount;
-	return true;
-}
-
-static bool call_mountd(struct mount *mount, uint32_t procedure, xdrproc_t decode)
-{
-	CLIENT *mountd = clnt_create(mount->host, MOUNT_PROGRAM, MOUNT_VERSION, "tcp");
-	enum clnt_stat status;
-
-	if (!mountd) {
-		warnx("%s", clnt_spcreateerror("cannot reach mountd"));
-		return false;
-	}
-	mountd->cl_auth = authunix_create_default();
-	status = clnt_call(mountd, procedure, (xdrproc_t)encode_mount, (char *)mount, decode,
-			   (char *)mount, (struct timeval){ .tv_sec = 60 });
-	if (status != RPC_SUCCESS)
-		warnx("mountd: %s", clnt_sperrno(status));
-	auth_destroy(mountd->cl_auth);
-	clnt_destroy(mountd);
-	return status == RPC_SUCCESS;
-}
-
-static bool nfs3_attach(struct client *client, const char *host, const char *path, uint32_t depth,
-			struct handle *dir)
-{
-	static struct mount mount;
-
-	(void)depth;
-	mount = (struct mount){ .host = host, .path = (char *)path };
-	if (!call_mountd(&mount, MOUNTPROC3_MNT, (xdrproc_t)decode_mount))
-		return false;
-	if (mount.status) {
-		warnx("cannot mount %s: %s", path, strerror((int)mount.status));
-		return false;
-	}
-	*dir = mount.root;
-	client->state = &mount;
-	return true;
-}
-
-static void nfs3_detach(struct client *client)
-{
-	if (client->state)
-		call_mountd(client->state, MOUNTPROC3_UMNT, (xdrproc_t)decode_nothing);
-}
-
-static struct wire *begin_on_name(struct client *client, uint32_t procedure,
-				  const struct handle *dir, const char *name)
-{
-	struct wire *call = call_begin(client->conn, 0, procedure);
-
-	put_handle(call, dir);
-	put_string(call, name);
-	return call;
-}
-
-static bool nfs3_lookup(struct client *client, const struct handle *dir, const char *name,
-			struct handle *found)
-{
-	struct wire *reply;
-
-	begin_on_name(client, NFSPROC3_LOOKUP, dir, name);
-	reply = call_wait(client->conn);
-	if (!succeeded(reply, name))
-		return false;
-	get_handle(reply, found);
-	return decoded(reply, name);
-}
-
-static bool nfs3_make(struct client *client, const struct handle *dir, const char *name,
-		      bool directory, struct handle *made)
-{
-	struct wire *call = begin_on_name(client, directory ? NFSPROC3_MKDIR : NFSPROC3_CREATE, dir,
-					  name);
-
-	if (!directory)
-		put32(call, GUARDED);
 	put32(call, true);
-	put32(call, directory ? 0700 : 0600);
-	for (int unset = 0; unset < 5; unset++) /* uid, gid, size, atime, mtime */
-		put32(call, false);
-	/* The handle in the reply is optional. */
-	return succeeded(call_wait(client->conn), name) && nfs3_lookup(client, dir, name, made);
-}
-
-static bool nfs3_remove(struct client *client, const struct handle *dir, const char *name,
-			bool directory)
-{
-	begin_on_name(client, directory ? NFSPROC3_RMDIR : NFSPROC3_REMOVE, dir, name);
-	return succeeded(call_wait(client->conn), name);
+	put32(call, mode);
+	put_zeros(call, 5); /* uid, gid, size, atime, mtime */
 }
 
 static void nfs3_encode(struct client *client, const struct request *request)
 {
-	static const uint32_t procedures[OPERATIONS] = {
-		[GETATTR] = NFSPROC3_GETATTR,
-		[READ] = NFSPROC3_READ,
-		[WRITE] = NFSPROC3_WRITE,
-	};
 	struct wire *call = call_begin(client->conn, request->tag, procedures[request->operation]);
 
 	put_handle(call, request->file);
-	if (request->operation != GETATTR) {
+	if (request->name)
+		put_string(call, request->name);
+	switch (request->operation) {
+	case READ:
 		put64(call, request->offset);
 		put32(call, request->count);
-	}
-	if (request->operation == WRITE) {
+		break;
+	case WRITE:
+		put64(call, request->offset);
+		put32(call, request->count);
 		put32(call, request->stability);
 		put32(call, request->count);
+		call_end(client->conn, request->data, request->count);
+		return;
+	case ACCESS:
+		put32(call, MAY_READ);
+		break;
+	case READDIR:
+	case READDIRPLUS:
+		put_zeros(call, 4); /* cookie, verifier */
+		put32(call, LISTING_SIZE);
+		if (request->operation == READDIRPLUS)
+			put32(call, LISTING_SIZE);
+		break;
+	case CREATE:
+		put32(call, GUARDED);
+		put_mode(call, FILE_MODE);
+		break;
+	case MKDIR:
+		put_mode(call, DIRECTORY_MODE);
+		break;
+	case SYMLINK:
+		put_mode(call, ACCESSPERMS);
+		put_string(call, LINK_TARGET);
+		break;
+	case SETATTR:
+		put_mode(call, FILE_MODE);
+		put32(call, false); /* no guard */
+		break;
+	case COMMIT:
+		put_zeros(call, 3); /* the whole file */
+		break;
+	default:
+		break;
 	}
-	call_end(client->conn, request->data, request->operation == WRITE ? request->count : 0);
+	call_end(client->conn, NULL, 0);
 }
 
 static void skip_optional(struct wire *reply, uint32_t words)
@@ -172,43 +85,118 @@ static void skip_optional(struct wire *reply, uint32_t words)
 		wire_words(reply, words);
 }
 
-static bool nfs3_decode(struct client *client, const struct request *request, struct wire *reply,
-			struct result *result)
+static void skip_wcc(struct wire *reply)
 {
-	const char *what = operation_name(request->operation);
+	skip_optional(reply, WCC_ATTR_WORDS);
+	skip_optional(reply, FATTR3_WORDS);
+}
+
+static void get_attributes(struct wire *reply, struct result *result)
+{
+	const int32_t *words = wire_words(reply, FATTR3_WORDS);
+
+	result->has_attributes = true;
+	result->size = word64(words + 5);
+	result->fileid = word64(words + 13);
+}
+
+static void get_listing(struct wire *reply, bool plus, struct result *result)
+{
+	listing_begin(result);
+	skip_optional(reply, FATTR3_WORDS);
+	get64(reply); /* verifier */
+	while (get32(reply)) {
+		get64(reply); /* fileid */
+		get_listed_name(reply, result);
+		get64(reply); /* cookie */
+		if (!plus)
+			continue;
+		skip_optional(reply, FATTR3_WORDS);
+		if (get32(reply))
+			skip_opaque(reply);
+	}
+	result->eof = get32(reply);
+}
+
+static void get_results(struct wire *reply, enum operation operation, struct result *result)
+{
 	const int32_t *words;
 
-	(void)client;
-	if (!succeeded(reply, what))
-		return false;
-	if (request->operation == GETATTR) {
-		words = wire_words(reply, FATTR3_WORDS);
-		result->size = word64(words + 5);
-		result->fileid = word64(words + 13);
-	} else if (request->operation == READ) {
+	switch (operation) {
+	case GETATTR:
+		get_attributes(reply, result);
+		break;
+	case READ:
 		skip_optional(reply, FATTR3_WORDS);
 		words = wire_words(reply, 2); /* count, eof */
 		result->data = get_opaque(reply, &result->count);
 		reply->failed |= word32(words) != result->count;
-	} else {
-		skip_optional(reply, WCC_ATTR_WORDS);
-		skip_optional(reply, FATTR3_WORDS);
+		break;
+	case WRITE:
+		skip_wcc(reply);
 		words = wire_words(reply, 4);
 		result->count = word32(words);
 		result->stability = word32(words + 1);
 		result->verifier = word64(words + 2);
+		break;
+	case LOOKUP:
+		get_handle(reply, &result->handle);
+		result->has_attributes = false;
+		if (get32(reply))
+			get_attributes(reply, result);
+		skip_optional(reply, FATTR3_WORDS);
+		break;
+	case ACCESS:
+		skip_optional(reply, FATTR3_WORDS);
+		result->access = get32(reply);
+		break;
+	case READLINK:
+		skip_optional(reply, FATTR3_WORDS);
+		result->data = get_opaque(reply, &result->count);
+		break;
+	case READDIR:
+	case READDIRPLUS:
+		get_listing(reply, operation == READDIRPLUS, result);
+		break;
+	case STATFS:
+		skip_optional(reply, FATTR3_WORDS);
+		wire_words(reply, FSSTAT3_WORDS);
+		break;
+	case COMMIT:
+		skip_wcc(reply);
+		result->verifier = get64(reply);
+		break;
+	case CREATE:
+	case MKDIR:
+	case SYMLINK:
+		if (get32(reply))
+			skip_opaque(reply);
+		skip_optional(reply, FATTR3_WORDS);
+		skip_wcc(reply);
+		break;
+	default:
+		skip_wcc(reply);
 	}
+}
+
+static bool nfs3_decode(struct client *client, const struct request *request, struct wire *reply,
+			struct result *result)
+{
+	const char *what = request_label(request);
+
+	(void)client;
+	if (!succeeded(reply, what))
+		return false;
+	get_results(reply, request->operation, result);
 	return decoded(reply, what);
 }
 
 const struct protocol nfs3_protocol = {
 	.name = "3",
 	.version = 3,
-	.attach = nfs3_attach,
-	.detach = nfs3_detach,
-	.lookup = nfs3_lookup,
-	.make = nfs3_make,
-	.remove = nfs3_remove,
+	.payload_max = PAYLOAD_MAX,
+	.attach = mount_attach,
+	.detach = mount_detach,
 	.encode = nfs3_encode,
 	.decode = nfs3_decode,
 };

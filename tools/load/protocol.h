@@ -6,12 +6,16 @@
 #ifndef LOAD_PROTOCOL_H
 #define LOAD_PROTOCOL_H
 
-#include <err.h>
-
 #include "connection.h"
+#include "console.h"
 
 #define HANDLE_MAX 128
 #define STATEID_SIZE 16
+#define LISTING_SIZE 8192
+#define FILE_MODE 0600
+#define DIRECTORY_MODE 0700
+#define LINK_TARGET "0"
+#define MAY_READ 0x1 /* the bit of ACCESS, in every version */
 
 struct handle {
 	uint32_t length;
@@ -26,6 +30,19 @@ enum operation {
 	GETATTR,
 	READ,
 	WRITE,
+	LOOKUP,
+	ACCESS,
+	READLINK,
+	READDIR,
+	READDIRPLUS,
+	CREATE,
+	REMOVE,
+	SETATTR,
+	STATFS,
+	COMMIT,
+	MKDIR, /* the first that is in no mix */
+	RMDIR,
+	SYMLINK,
 	OPEN, /* NFSv4.1 only, like CLOSE */
 	CLOSE,
 	OPERATIONS
@@ -40,8 +57,9 @@ enum stability {
 struct request {
 	uint32_t tag; /* also the NFSv4.1 slot */
 	enum operation operation;
-	const struct handle *file; /* for OPEN, the directory */
-	const char *name; /* to open for reading */
+	const struct handle *file; /* with a name, its directory */
+	const char *name;
+	const char *label; /* for messages; NULL for the name of the operation */
 	const struct stateid *stateid; /* NULL for the anonymous one */
 	uint64_t offset;
 	uint32_t count;
@@ -50,17 +68,22 @@ struct request {
 };
 
 struct result {
-	uint64_t size, fileid; /* GETATTR */
-	uint32_t count; /* READ, WRITE */
-	const void *data; /* READ; lasts as long as the reply */
+	bool has_attributes; /* GETATTR; LOOKUP, if the server chooses */
+	uint64_t size, fileid;
+	uint32_t count; /* bytes of READ, WRITE and READLINK; names of a listing */
+	const void *data; /* READ, READLINK; lasts as long as the reply */
 	uint32_t stability; /* WRITE */
-	uint64_t verifier; /* WRITE */
-	struct handle handle; /* OPEN */
+	uint64_t verifier; /* WRITE, COMMIT */
+	uint32_t access; /* ACCESS */
+	uint64_t listed; /* a bit for each name of a listing that is a number below 64 */
+	bool repeated, eof; /* of a listing */
+	struct handle handle; /* LOOKUP, OPEN */
 	struct stateid stateid; /* OPEN */
 };
 
 struct client {
 	const struct protocol *protocol;
+	const struct endpoint *endpoint;
 	struct connection *conn;
 	void *state; /* the protocol's own */
 };
@@ -68,17 +91,11 @@ struct client {
 struct protocol {
 	const char *name;
 	uint32_t version;
+	uint32_t payload_max;
 
 	/* These wait for their replies, and need that no other call is in flight. */
-	bool (*attach)(struct client *client, const char *host, const char *path, uint32_t depth,
-		       struct handle *dir);
+	bool (*attach)(struct client *client, const char *path, struct handle *dir);
 	void (*detach)(struct client *client); /* also after a failed attach */
-	bool (*lookup)(struct client *client, const struct handle *dir, const char *name,
-		       struct handle *found);
-	bool (*make)(struct client *client, const struct handle *dir, const char *name,
-		     bool directory, struct handle *made);
-	bool (*remove)(struct client *client, const struct handle *dir, const char *name,
-		       bool directory);
 
 	/* Queue a request, and decode its reply. */
 	void (*encode)(struct client *client, const struct request *request);
@@ -86,26 +103,16 @@ struct protocol {
 		       struct result *result);
 };
 
-extern const struct protocol nfs3_protocol, nfs41_protocol;
+extern const struct protocol nfs2_protocol, nfs3_protocol, nfs41_protocol;
+extern const char *const operation_names[OPERATIONS];
 
-static inline const char *operation_name(enum operation operation)
+static inline const char *request_label(const struct request *request)
 {
-	static const char *const names[OPERATIONS] = { "GETATTR", "READ", "WRITE", "OPEN",
-						       "CLOSE" };
-
-	return names[operation];
+	return request->label ?: operation_names[request->operation];
 }
 
-/* Moves @handle along @path. */
-static inline bool follow_path(struct client *client, const char *path, struct handle *handle)
-{
-	char *names = strdupa(path), *rest;
-
-	for (char *name = strtok_r(names, "/", &rest); name; name = strtok_r(NULL, "/", &rest))
-		if (!client->protocol->lookup(client, handle, name, handle))
-			return false;
-	return true;
-}
+/* Says what a status of NFS means, and returns false. */
+bool status_explain(const char *what, uint32_t status);
 
 static inline void put_handle(struct wire *wire, const struct handle *handle)
 {
@@ -130,18 +137,39 @@ static inline bool succeeded(struct wire *reply, const char *what)
 	if (!reply)
 		return false;
 	status = get32(reply);
-	/* The small statuses are the traditional errno values. */
-	if (status)
-		warnx("%s: NFS status %u%s%s", what, status, status <= 31 ? ", " : "",
-		      status <= 31 ? strerror((int)status) : "");
-	return !status;
+	return !status || status_explain(what, status);
 }
 
 static inline bool decoded(const struct wire *reply, const char *what)
 {
-	if (reply->failed)
-		warnx("%s: malformed reply", what);
-	return !reply->failed;
+	return !reply->failed || complain("%s: malformed reply", what);
+}
+
+static inline void listing_begin(struct result *result)
+{
+	result->count = 0;
+	result->listed = 0;
+	result->repeated = false;
+}
+
+/* Reads a name of a listing into @result. */
+static inline void get_listed_name(struct wire *reply, struct result *result)
+{
+	uint32_t length, number = 0;
+	const unsigned char *name = get_opaque(reply, &length);
+
+	result->count++;
+	if (!name || !length || length > 2)
+		return;
+	for (uint32_t i = 0; i < length; i++) {
+		if (name[i] < '0' || name[i] > '9')
+			return;
+		number = number * 10 + name[i] - '0';
+	}
+	if (number < 64) {
+		result->repeated |= result->listed >> number & 1;
+		result->listed |= 1ull << number;
+	}
 }
 
 #endif

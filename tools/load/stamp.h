@@ -9,11 +9,20 @@
 #include <endian.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define STAMP_UNIT 512
 #define STAMP_SAMPLE 4096
 #define STAMP_ANY_WRITER 0
+
+/* Memory for payloads, or NULL. It is not zeros, which a server might store as a hole. */
+static inline char *stamp_buffer(size_t length)
+{
+	char *buffer = malloc(length + 1);
+
+	return buffer ? memset(buffer, 0xa5, length) : NULL;
+}
 
 /* Offsets and lengths are multiples of STAMP_UNIT. @writer is never 0. */
 static inline void stamp_write(void *data, uint64_t offset, uint32_t length, uint64_t writer)

@@ -7,7 +7,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "stamp.h"
+#include "check.h"
+#include "probe.h"
 #include "state.h"
 
 struct held_file {
@@ -52,7 +53,7 @@ static bool next_to_change(struct opens *opens, struct lane *lane, enum operatio
 
 static bool open_all(struct opens *opens, struct lane *lane)
 {
-	return !workload_interrupted && next_to_change(opens, lane, OPEN);
+	return !interrupted && next_to_change(opens, lane, OPEN);
 }
 
 static bool close_all(struct opens *opens, struct lane *lane)
@@ -66,7 +67,7 @@ static bool mix(struct opens *opens, struct lane *lane)
 	struct request *request = &lane->request;
 	uint32_t share = (opens->file_count - request->tag - 1) / opens->depth + 1;
 
-	if (!opens->calls_left || workload_interrupted)
+	if (!opens->calls_left || interrupted)
 		return false;
 	opens->calls_left--;
 	if (request->operation == CLOSE) {
@@ -88,7 +89,8 @@ static bool issue(struct opens *opens, struct lane *lane, chooser *choose)
 	file = &opens->files[lane->file];
 	request->file = request->operation == OPEN ? opens->dir : &file->handle;
 	request->stateid = &file->stateid;
-	if (request->operation == OPEN)
+	request->name = request->operation == OPEN ? lane->name : NULL;
+	if (request->name)
 		snprintf(lane->name, sizeof(lane->name), "%" PRIu32, lane->file);
 	opens->client->protocol->encode(opens->client, request);
 	return true;
@@ -103,8 +105,7 @@ static bool take_reply(struct opens *opens, const struct lane *lane, struct wire
 	if (!opens->client->protocol->decode(opens->client, request, reply, &result))
 		return false;
 	if (request->operation == READ)
-		return workload_check_read(request, &result, opens->workload->check_data,
-					   STAMP_ANY_WRITER);
+		return check_read(request, &result, opens->workload->check_data, STAMP_ANY_WRITER);
 	file->open = request->operation == OPEN;
 	if (file->open) {
 		file->handle = result.handle;
@@ -138,18 +139,7 @@ static bool run_lanes(struct opens *opens, chooser *choose)
 static bool run_mix(struct opens *opens, uint64_t calls)
 {
 	opens->calls_left = calls;
-	return run_lanes(opens, mix) && workload_goes_on();
-}
-
-static bool probe(const struct options *options)
-{
-	if (!workload_goes_on())
-		return false;
-	/* NOLINTNEXTLINE(cert-env33-c): the user asked for this shell command. */
-	if (!options->probe || !system(options->probe))
-		return true;
-	warnx("the command of --probe failed");
-	return false;
+	return run_lanes(opens, mix) && goes_on();
 }
 
 static bool time_opens(struct opens *opens, const struct options *options, uint64_t *nanoseconds)
@@ -162,17 +152,16 @@ static bool time_opens(struct opens *opens, const struct options *options, uint6
 		lane->seed[1] = tag + 1;
 		lane->request = (struct request){
 			.tag = tag,
-			.name = lane->name,
 			.count = opens->workload->pattern.size,
 		};
 	}
-	if (!probe(options) || !run_lanes(opens, open_all) || !probe(options) ||
-	    !run_mix(opens, opens->workload->warm_up))
+	if (!probe_run(options->probe) || !run_lanes(opens, open_all) ||
+	    !probe_run(options->probe) || !run_mix(opens, opens->workload->warm_up))
 		return false;
-	start = workload_clock();
+	start = clock_now();
 	if (!run_mix(opens, opens->workload->calls))
 		return false;
-	*nanoseconds = workload_clock() - start;
+	*nanoseconds = clock_now() - start;
 	return true;
 }
 
@@ -194,7 +183,7 @@ bool state_hold_opens(struct client *client, const struct options *options,
 		good = time_opens(&opens, options, nanoseconds);
 		good &= run_lanes(&opens, close_all);
 	} else {
-		warnx("out of memory");
+		complain("out of memory");
 	}
 	free(opens.files);
 	free(opens.lanes);
@@ -208,17 +197,14 @@ bool state_hold_clients(struct client *client, const struct options *options)
 	uint32_t made = 0;
 	bool good;
 
-	if (!idle) {
-		warnx("out of memory");
-		return false;
+	if (!idle)
+		return complain("out of memory");
+	for (good = probe_run(options->probe); good && made < options->client_count; made++) {
+		idle[made] = *client;
+		idle[made].state = NULL;
+		good = goes_on() && client->protocol->attach(&idle[made], "/", &root);
 	}
-	for (good = probe(options); good && made < options->client_count; made++) {
-		idle[made] = (struct client){ .protocol = client->protocol, .conn = client->conn };
-		good = workload_goes_on() &&
-		       client->protocol->attach(&idle[made], options->host, "/",
-						options->workload.depth, &root);
-	}
-	good = good && probe(options);
+	good = good && probe_run(options->probe);
 	while (made)
 		client->protocol->detach(&idle[--made]);
 	free(idle);

@@ -69,6 +69,16 @@ static inline void *get_opaque(struct wire *wire, uint32_t *length)
 	return wire_bytes(wire, *length);
 }
 
+static inline void skip_opaque(struct wire *wire)
+{
+	wire_bytes(wire, get32(wire));
+}
+
+static inline void put_zeros(struct wire *wire, uint32_t count)
+{
+	memset(wire_words(wire, count), 0, count * sizeof(int32_t));
+}
+
 static inline void put32(struct wire *wire, uint32_t value)
 {
 	*wire_words(wire, 1) = (int32_t)htonl(value);

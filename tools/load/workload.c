@@ -4,9 +4,8 @@
  */
 #include <inttypes.h>
 #include <stdlib.h>
-#include <time.h>
 
-#include "stamp.h"
+#include "check.h"
 #include "workload.h"
 
 struct file {
@@ -28,49 +27,8 @@ struct run {
 	uint32_t file_count, slot_count;
 	char *payloads;
 	uint64_t writer;
-	bool has_verifier;
-	uint64_t verifier;
+	struct verifier verifier;
 };
-
-volatile sig_atomic_t workload_interrupted;
-
-bool workload_goes_on(void)
-{
-	if (!workload_interrupted)
-		return true;
-	warnx("interrupted");
-	return false;
-}
-
-static bool wrong(const struct request *request, const char *what)
-{
-	warnx("%s at offset %" PRIu64 ": %s", operation_name(request->operation), request->offset,
-	      what);
-	return false;
-}
-
-bool workload_check_read(const struct request *request, const struct result *result, bool stamped,
-			 uint64_t writer)
-{
-	if (result->count != request->count)
-		return wrong(request, "wrong count; is --size above the server's limit?");
-	if (stamped && !stamp_check(result->data, request->offset, request->count, writer))
-		return wrong(request, "wrong data");
-	return true;
-}
-
-static bool check_write(struct run *run, const struct request *request, const struct result *result)
-{
-	if (result->count != request->count)
-		return wrong(request, "wrong count; is --size above the server's limit?");
-	if (result->stability < request->stability)
-		return wrong(request, "less stable than was asked");
-	if (run->has_verifier && result->verifier != run->verifier)
-		return wrong(request, "the write verifier changed");
-	run->has_verifier = true;
-	run->verifier = result->verifier;
-	return true;
-}
 
 static bool check_reply(struct run *run, const struct slot *slot, struct wire *reply)
 {
@@ -81,12 +39,11 @@ static bool check_reply(struct run *run, const struct slot *slot, struct wire *r
 	if (!run->client->protocol->decode(run->client, request, reply, &result))
 		return false;
 	if (request->operation == READ)
-		return workload_check_read(request, &result, run->workload->check_data,
-					   STAMP_ANY_WRITER);
+		return check_read(request, &result, run->workload->check_data, STAMP_ANY_WRITER);
 	if (request->operation == WRITE)
-		return check_write(run, request, &result);
+		return check_write(&run->verifier, request, &result);
 	return (result.size == before->size && result.fileid == before->fileid) ||
-	       wrong(request, "the size or the file id changed");
+	       check_failed(request, "the size or the file id changed");
 }
 
 /* False if the slot's file has had all its calls. */
@@ -94,7 +51,7 @@ static bool issue(struct run *run, struct slot *slot)
 {
 	struct request *request = &slot->request;
 
-	if (!slot->file->calls_left || workload_interrupted)
+	if (!slot->file->calls_left || interrupted)
 		return false;
 	slot->file->calls_left--;
 	if (request->operation != GETATTR)
@@ -120,21 +77,15 @@ static bool make_calls(struct run *run, uint64_t calls)
 
 		if (!reply)
 			return false;
+		if (progress_is_due())
+			progress("%s: %" PRIu64 " of %" PRIu64 " calls",
+				 operation_names[run->workload->operation],
+				 calls - run->slots[tag].file->calls_left, calls);
 		good = good && check_reply(run, &run->slots[tag], reply);
 		if (!good || !issue(run, &run->slots[tag]))
 			in_flight--;
 	}
-	return workload_goes_on() && good;
-}
-
-static bool call_alone(struct client *client, const struct request *request, struct result *result)
-{
-	struct wire *reply;
-	uint32_t tag;
-
-	client->protocol->encode(client, request);
-	reply = reply_next(client->conn, &tag);
-	return reply && client->protocol->decode(client, request, reply, result);
+	return goes_on() && good;
 }
 
 /* Samples the writes: the last one from each slot must be in the file. */
@@ -147,8 +98,8 @@ static bool read_back(struct run *run)
 		if (tag / run->file_count >= run->workload->calls)
 			break;
 		request.operation = READ;
-		if (!call_alone(run->client, &request, &result) ||
-		    !workload_check_read(&request, &result, true, run->writer))
+		if (!client_call(run->client, &request, &result) ||
+		    !check_read(&request, &result, true, run->writer))
 			return false;
 	}
 	return true;
@@ -161,23 +112,20 @@ static bool prepare(struct run *run, const struct handle *handles)
 
 	run->files = calloc(run->file_count, sizeof(*run->files));
 	run->slots = calloc(run->slot_count, sizeof(*run->slots));
-	run->payloads = malloc(run->slot_count * payload + 1);
-	if (!run->files || !run->slots || !run->payloads) {
-		warnx("out of memory");
-		return false;
-	}
-	memset(run->payloads, 0xa5, run->slot_count * payload);
+	run->payloads = stamp_buffer(run->slot_count * payload);
+	if (!run->files || !run->slots || !run->payloads)
+		return complain("out of memory");
 
 	for (uint32_t i = 0; i < run->file_count; i++) {
 		const struct request getattr = { .operation = GETATTR, .file = &handles[i] };
 		struct file *file = &run->files[i];
 
-		if (!call_alone(run->client, &getattr, &file->attributes))
+		if (!client_call(run->client, &getattr, &file->attributes))
 			return false;
 		if (workload->operation != GETATTR &&
 		    !walk_init(&file->walk, &workload->pattern, file->attributes.size, i + 1)) {
-			warnx("a file of %" PRIu64 " bytes is too short for this pattern",
-			      file->attributes.size);
+			complain("a file of %" PRIu64 " bytes is too short for this pattern",
+				 file->attributes.size);
 			return false;
 		}
 	}
@@ -195,14 +143,6 @@ static bool prepare(struct run *run, const struct handle *handles)
 	return true;
 }
 
-uint64_t workload_clock(void)
-{
-	struct timespec time;
-
-	clock_gettime(CLOCK_MONOTONIC, &time);
-	return time.tv_sec * 1000000000ull + time.tv_nsec;
-}
-
 bool workload_run(struct client *client, const struct workload *workload,
 		  const struct handle *handles, uint32_t file_count, uint64_t *nanoseconds)
 {
@@ -214,10 +154,10 @@ bool workload_run(struct client *client, const struct workload *workload,
 		.writer = (uint64_t)arc4random() << 1 | 1,
 	};
 	bool good = prepare(&run, handles) && make_calls(&run, workload->warm_up);
-	uint64_t start = workload_clock();
+	uint64_t start = clock_now();
 
 	good = good && make_calls(&run, workload->calls);
-	*nanoseconds = workload_clock() - start;
+	*nanoseconds = clock_now() - start;
 	good = good && (workload->operation != WRITE || read_back(&run));
 	free(run.files);
 	free(run.slots);

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "../../load/clock.h"
 #include "../../load/connection.h"
 #include "link.h"
 
@@ -36,18 +37,24 @@ struct connection {
 	int32_t words[CALL_MAX / sizeof(int32_t)];
 };
 
-struct connection *connection_open(const char *host, const char *port, uint32_t version)
+struct connection *connection_open(const struct endpoint *endpoint)
 {
+	const char *host = endpoint->host, *port = endpoint->port;
 	struct connection *conn = calloc(1, sizeof(*conn));
+	sigset_t ticks;
 
 	if (!conn)
 		err(EXIT_FAILURE, "calloc");
-	if (version != 3)
-		errx(EXIT_FAILURE, "over RDMA this client speaks only NFSv3");
+	if (endpoint->version != 3 || endpoint->udp || endpoint->sockets > 1)
+		errx(EXIT_FAILURE, "over RDMA this client speaks only NFSv3, on one connection");
+	/* The link has timeouts of its own, and takes a signal for one. */
+	sigemptyset(&ticks);
+	sigaddset(&ticks, SIGALRM);
+	sigprocmask(SIG_BLOCK, &ticks, NULL);
 	conn->link = link_open(host, port, (struct link_options){ .announce = true });
 	if (!conn->link)
 		errx(EXIT_FAILURE, "cannot connect to %s port %s", host, port);
-	conn->version = version;
+	conn->version = endpoint->version;
 	conn->uid = geteuid();
 	conn->gid = getegid();
 	conn->serial = arc4random();
@@ -61,6 +68,20 @@ void connection_close(struct connection *conn)
 	for (int tag = 0; tag < CALLS_IN_FLIGHT_MAX; tag++)
 		free(conn->slots[tag].reply);
 	free(conn);
+}
+
+bool connection_spread(struct connection *conn, bool (*greet)(void *context), void *context)
+{
+	(void)conn;
+	(void)greet;
+	(void)context;
+	return true;
+}
+
+struct traffic connection_traffic(const struct connection *conn)
+{
+	(void)conn;
+	errx(EXIT_FAILURE, "over RDMA this client runs no mix");
 }
 
 struct wire *call_begin(struct connection *conn, uint32_t tag, uint32_t procedure)
@@ -178,10 +199,10 @@ struct wire *reply_next(struct connection *conn, uint32_t *tag)
 	return reply;
 }
 
-struct wire *call_wait(struct connection *conn)
+bool reply_before(struct connection *conn, uint64_t deadline, uint32_t *tag, struct wire **reply)
 {
-	uint32_t tag;
-
-	call_end(conn, NULL, 0);
-	return reply_next(conn, &tag);
+	if (deadline != NEVER)
+		errx(EXIT_FAILURE, "over RDMA this client keeps no rate");
+	*reply = reply_next(conn, tag);
+	return true;
 }
