@@ -12,9 +12,10 @@ from rows import Row, Target
 TABLE = Path(__file__).with_name("stock-threads")
 HEADING = "# The stock nfsd's best thread count for each row, from tools/bench/run --find-threads."
 USUAL = 16
-CANDIDATES = [1, 4, USUAL, 64, 256]
+# On cached data the counts from 4 to 256 are level. A slow disk needs one for each call in flight.
+CANDIDATES = [1, USUAL, 128]
 # A smaller lead over the usual count is noise.
-LEAD = 1.01
+LEAD = 1.02
 
 
 def recorded() -> dict[str, int]:

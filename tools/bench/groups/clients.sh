@@ -82,20 +82,20 @@ fs_mark_run() {
 	stopwatch 256 fs_mark -d a -d b -d c -d d -n 64 -s 4096 -S 1 -k -l /tmp/fs_mark.log
 }
 
-# Four clients replay the start of dbench's trace. It would repeat for a fixed time, and a faster
+# Two clients replay the start of dbench's trace. It would repeat for a fixed time, and a faster
 # server would get other work; so each client sleeps at the end, and its time is that of its calls.
 dbench_run() {
 	local name count mean_ms operations=0 microseconds=0
 
 	# From five seconds on, dbench would leave out the first.
-	stopwatch 0 dbench --loadfile /tmp/trace --directory . --timelimit 4 --skip-cleanup 4
+	stopwatch 0 dbench --loadfile /tmp/trace --directory . --timelimit 4 --skip-cleanup 2
 	while read -r name count mean_ms _; do
 		[[ $name == [A-Z]* && $mean_ms == [0-9]*.* ]] || continue
 		operations=$((operations + count))
 		microseconds=$((microseconds + count * 10#${mean_ms/./}))
 	done </tmp/output
-	((operations == 4 * DBENCH_LINES))
-	result=([operations]=$operations [ns]=$((microseconds * 1000 / 4)))
+	((operations == 2 * DBENCH_LINES))
+	result=([operations]=$operations [ns]=$((microseconds * 1000 / 2)))
 }
 
 untar_run() {
