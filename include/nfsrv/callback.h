@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Calls from the server to a client, on a connection that the client opened.
+ * Calls from the server to a client, on a connection that either of them opened.
  */
 #ifndef NFSRV_CALLBACK_H
 #define NFSRV_CALLBACK_H
@@ -26,5 +26,10 @@ struct rpc_request *rpc_callback_begin(struct rpc_transport *transport, u32 prog
 				       u32 procedure, const struct rpc_identity *identity);
 void rpc_callback_send(struct rpc_request *req, struct rpc_callback *callback);
 void rpc_callbacks_abort(struct rpc_transport *transport, const void *group);
+
+bool rpc_return_address(const struct rpc_request *req, struct xdr_bytes netid,
+			struct xdr_bytes text, union rpc_address *address);
+struct rpc_transport *rpc_connect(struct rpc_server *server, const union rpc_address *local,
+				  const union rpc_address *peer);
 
 #endif

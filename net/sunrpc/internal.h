@@ -87,6 +87,8 @@ void rpc_socket_release(struct socket *socket);
 
 /* tcp.c, tcp_listener.c, udp.c: on success the transport owns @socket. */
 int rpc_tcp_connection_create(struct rpc_server *server, struct socket *socket);
+struct rpc_transport *rpc_tcp_outbound_create(struct rpc_server *server, struct socket *socket,
+					      const union rpc_address *peer);
 int rpc_tcp_listener_create(struct rpc_server *server, struct socket *socket);
 int rpc_udp_create(struct rpc_server *server, struct socket *socket);
 

@@ -9,12 +9,16 @@
 #include <linux/mm.h>
 #include <linux/slab.h>
 
+#include <nfsrv/reply_cache.h>
+
 #include "internal.h"
 
 #define BUCKET_DEPTH 16
 #define LIFETIME (120 * HZ)
 #define DIGEST_BYTES 256
 #define DUPLICATE_WAIT (30 * HZ)
+/* The longest results that are kept for a procedure that states no size. */
+#define UNSTATED_SIZE_MAX 2048
 
 struct call_key {
 	struct in6_addr host;
@@ -96,83 +100,137 @@ static struct rpc_cached_reply *find(struct rpc_server *server, const struct rpc
 	return NULL;
 }
 
+static void describe(struct rpc_cached_reply *entry, struct rpc_request *req)
+{
+	struct rpc_reply_cache *cache = req->server->reply_cache;
+
+	memset(&entry->key, 0, sizeof(entry->key));
+	entry->key.host = req->ends->host;
+	entry->key.procedure = req->procedure;
+	entry->key.xid = req->xid;
+	entry->key.port = req->ends->port;
+	entry->digest = digest_call(req);
+	entry->running_on = req->transport;
+	entry->length = 0;
+	entry->bucket =
+		&cache->buckets[hash_32(req->xid ^ req->ends->host_hash, ilog2(cache->size))];
+}
+
+/* Looks for an earlier call like @new. With @add, @new joins the cache if there is none. */
+static int consult(struct rpc_request *req, struct rpc_cached_reply *new, bool add)
+{
+	struct rpc_cached_reply *old;
+	int err = 0;
+
+	spin_lock(&new->bucket->lock);
+	trim(new->bucket, BUCKET_DEPTH);
+	old = find(req->server, new);
+	if (!old && add) {
+		list_add_tail(&new->link, &new->bucket->entries);
+		new->bucket->count++;
+		trim(new->bucket, BUCKET_DEPTH);
+		req->cached = new;
+		rpc_count(req->server, cache_misses);
+	} else if (old && old->running_on) {
+		/* After a reconnect the first reply has nowhere to go: wait, and send a copy. */
+		if (old->running_on != req->transport)
+			rpc_retry_later(req, NULL, DUPLICATE_WAIT);
+		err = -ECANCELED;
+	} else if (old) {
+		err = -EEXIST;
+		if (req->reply.capacity - req->results_start < old->length) {
+			err = -ENOSPC;
+		} else {
+			xdr_rewind(&req->reply, req->results_start);
+			xdr_put_fixed(&req->reply, old->results, old->length);
+		}
+	}
+	spin_unlock(&new->bucket->lock);
+	return err;
+}
+
+static int look_up(struct rpc_request *req, struct rpc_cached_reply *new, bool add)
+{
+	int err;
+
+	describe(new, req);
+	/* The reply's buffer cannot grow under the bucket's lock. */
+	while ((err = consult(req, new, add)) == -ENOSPC)
+		if (!xdr_expect(&req->reply, UNSTATED_SIZE_MAX))
+			return -ENOMEM;
+	if (err && !req->parked)
+		rpc_count(req->server, cache_hits);
+	return err;
+}
+
 /*
  * Returns 0 if the call is new and must run, -EEXIST if its results are now in
  * the reply, and -ECANCELED if the original is still in progress.
  */
 int rpc_reply_cache_begin(struct rpc_request *req)
 {
-	struct rpc_server *server = req->server;
-	struct rpc_reply_cache *cache = server->reply_cache;
-	struct rpc_cached_reply *new, *old;
-	int err = 0;
+	struct rpc_cached_reply *new;
+	int err = -ENOMEM;
 
 	/* With its space taken now, nothing can fail once the call has acted. */
 	new = kmalloc(struct_size(new, results, req->procedure->cached_size), GFP_KERNEL);
-	if (!new || !xdr_expect(&req->reply, req->procedure->cached_size)) {
+	if (new &&xdr_expect(&req->reply, req->procedure->cached_size))
+		err = look_up(req, new, true);
+	if (err)
 		kfree(new);
-		return -ENOMEM;
-	}
-	memset(&new->key, 0, sizeof(new->key));
-	new->key.host = req->ends->host;
-	new->key.procedure = req->procedure;
-	new->key.xid = req->xid;
-	new->key.port = req->ends->port;
-	new->digest = digest_call(req);
-	new->running_on = req->transport;
-	new->bucket = &cache->buckets[hash_32(req->xid ^ req->ends->host_hash, ilog2(cache->size))];
-
-	spin_lock(&new->bucket->lock);
-	trim(new->bucket, BUCKET_DEPTH);
-	old = find(server, new);
-	if (!old) {
-		list_add_tail(&new->link, &new->bucket->entries);
-		new->bucket->count++;
-		trim(new->bucket, BUCKET_DEPTH);
-		req->cached = new;
-	} else if (!old->running_on) {
-		xdr_put_fixed(&req->reply, old->results, old->length);
-		err = -EEXIST;
-	} else {
-		/* After a reconnect the first reply has nowhere to go: wait, and send a copy. */
-		if (old->running_on != req->transport)
-			rpc_retry_later(req, NULL, DUPLICATE_WAIT);
-		err = -ECANCELED;
-	}
-	spin_unlock(&new->bucket->lock);
-
-	if (!err) {
-		rpc_count(server, cache_misses);
-		return 0;
-	}
-	if (!req->parked)
-		rpc_count(server, cache_hits);
-	kfree(new);
 	return err;
+}
+
+int rpc_answer_duplicate(struct rpc_request *req)
+{
+	struct rpc_cached_reply like;
+
+	return look_up(req, &like, false);
+}
+
+int rpc_run_once(struct rpc_request *req)
+{
+	return req->cached ? 0 : rpc_reply_cache_begin(req);
+}
+
+/* The entry that is to hold results of @length, or NULL if they are too long. */
+static struct rpc_cached_reply *with_room(struct rpc_cached_reply *entry, u32 length)
+{
+	u32 stated = entry->key.procedure->cached_size;
+
+	if (stated)
+		return WARN_ON_ONCE(length > stated) ? NULL : entry;
+	if (length > UNSTATED_SIZE_MAX)
+		return NULL;
+	return kmalloc(struct_size(entry, results, length), GFP_KERNEL | __GFP_NOFAIL);
 }
 
 void rpc_reply_cache_end(struct rpc_request *req, bool keep)
 {
 	u32 length = xdr_written(&req->reply) - req->results_start;
 	struct rpc_cached_reply *entry = req->cached;
+	struct rpc_cached_reply *kept = keep ? with_room(entry, length) : NULL;
 	struct bucket *bucket = entry->bucket;
 
 	req->cached = NULL;
-	if (keep && WARN_ON_ONCE(length > req->procedure->cached_size))
-		keep = false;
-	if (keep)
-		xdr_writer_read(&req->reply, req->results_start, entry->results);
+	if (kept)
+		xdr_writer_read(&req->reply, req->results_start, kept->results);
 
 	spin_lock(&bucket->lock);
-	if (keep) {
-		entry->length = length;
-		entry->finished = jiffies;
-		entry->running_on = NULL;
-		list_move_tail(&entry->link, &bucket->entries);
+	list_del(&entry->link);
+	if (kept) {
+		if (kept != entry)
+			memcpy(kept, entry, offsetof(struct rpc_cached_reply, results));
+		kept->length = length;
+		kept->finished = jiffies;
+		kept->running_on = NULL;
+		list_add_tail(&kept->link, &bucket->entries);
 	} else {
-		remove_entry(entry);
+		bucket->count--;
 	}
 	spin_unlock(&bucket->lock);
+	if (kept != entry)
+		kfree(entry);
 }
 
 /* Sweeps the next part of the table, so that an idle server gives its memory back. */
@@ -208,12 +266,13 @@ void rpc_reply_cache_usage(struct rpc_server *server, struct rpc_reply_cache_usa
 		usage->entries += bucket->count;
 		usage->longest_chain = max(usage->longest_chain, bucket->count);
 		list_for_each_entry(entry, &bucket->entries, link)
-			usage->bytes += sizeof(*entry) + entry->key.procedure->cached_size;
+			usage->bytes += sizeof(*entry) +
+					max(entry->length, entry->key.procedure->cached_size);
 		spin_unlock(&bucket->lock);
 	}
 }
 
-/* One bucket for each MiB of RAM: a full cache takes under 1% of it. */
+/* One bucket for each MiB of RAM: a full cache takes under 1% of it, or 7% with the longest replies. */
 int rpc_reply_cache_create(struct rpc_server *server)
 {
 	unsigned int size = clamp(totalram_pages() >> (20 - PAGE_SHIFT), 256UL, 16384UL);

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What TCP and UDP share: where a listening socket comes from, and how its
+ * What TCP and UDP share: where a socket comes from, and how its
  * callbacks are pointed at a transport and put back.
  */
 #include <linux/file.h>
 #include <linux/net.h>
+#include <linux/sunrpc/addr.h>
 #include <net/ipv6.h>
 #include <net/sock.h>
 
+#include <nfsrv/callback.h>
 #include <nfsrv/compat.h>
 
 #include "internal.h"
@@ -139,4 +141,59 @@ static int listen_on_any(struct rpc_server *server, int type, u16 port)
 int rpc_server_listen_default(struct rpc_server *server, u16 port)
 {
 	return listen_on_any(server, SOCK_STREAM, port) ?: listen_on_any(server, SOCK_DGRAM, port);
+}
+
+static bool is_text(struct xdr_bytes bytes, const char *text)
+{
+	return bytes.length == strlen(text) && !memcmp(bytes.data, text, bytes.length);
+}
+
+/*
+ * Reads a universal address (RFC 5665) at which the caller asks to be called. It is
+ * good only if it is a TCP port of the host that the call came from, so that nobody
+ * can aim the server at a third party.
+ */
+bool rpc_return_address(const struct rpc_request *req, struct xdr_bytes netid,
+			struct xdr_bytes text, union rpc_address *address)
+{
+	struct rpc_endpoints named = {};
+
+	if (!is_text(netid, "tcp") && !is_text(netid, "tcp6"))
+		return false;
+	if (!text.length || !rpc_uaddr2sockaddr(req->server->net, (const char *)text.data,
+						text.length, &named.peer.any, sizeof(named.peer)))
+		return false;
+	rpc_endpoints_finish(req->server, &named);
+	if (!named.port || !ipv6_addr_equal(&named.host, &req->ends->host))
+		return false;
+	*address = req->ends->peer;
+	address->v4.sin_port = htons(named.port);
+	return true;
+}
+
+/*
+ * Begins to connect, from any port of @local, and returns at once with a reference,
+ * or NULL. What is sent waits for the connection; if that fails, the transport closes.
+ */
+struct rpc_transport *rpc_connect(struct rpc_server *server, const union rpc_address *local,
+				  const union rpc_address *peer)
+{
+	union rpc_address from = *local, to = *peer;
+	struct rpc_transport *transport = NULL;
+	struct socket *socket;
+	int err;
+
+	/* It does not take the place of a client's connection. */
+	if (READ_ONCE(server->connection_count) >= READ_ONCE(rpc_max_connections) ||
+	    __sock_create(server->net, to.any.sa_family, SOCK_STREAM, 0, &socket, false))
+		return NULL;
+	from.v4.sin_port = 0;
+	err = kernel_bind(socket, &from.any, sizeof(from));
+	if (!err)
+		err = kernel_connect(socket, &to.any, sizeof(to), O_NONBLOCK);
+	if (!err || err == -EINPROGRESS)
+		transport = rpc_tcp_outbound_create(server, socket, peer);
+	if (!transport)
+		sock_release(socket);
+	return transport;
 }

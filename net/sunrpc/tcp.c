@@ -35,6 +35,9 @@ struct tcp_connection {
 	u8 marker_length;
 	bool in_fragment;
 	bool in_pages;
+	/* The server opened it, for callbacks; and it has yet to be seen established. */
+	bool outbound;
+	bool connecting;
 
 	spinlock_t send_lock; /* guards the next three */
 	struct list_head send_queue;
@@ -107,6 +110,16 @@ static void drop_crumbs(struct tcp_connection *conn)
 	conn->crumbs.page = NULL;
 }
 
+static bool is_reply(struct rpc_request *req)
+{
+	bool reply;
+
+	xdr_get_u32(&req->args);
+	reply = xdr_get_u32(&req->args) == RPC_REPLY;
+	xdr_seek(&req->args, 0);
+	return reply;
+}
+
 static void end_fragment(struct receive_turn *turn)
 {
 	struct tcp_connection *conn = turn->conn;
@@ -119,6 +132,11 @@ static void end_fragment(struct receive_turn *turn)
 
 	rpc_count(transport->server, records);
 	rpc_request_received(conn->incoming, conn->record_length);
+	/* The peer did not bind the port that we called, so that port proves nothing of it. */
+	if (unlikely(conn->outbound) && !is_reply(conn->incoming)) {
+		turn->error = -EPROTO;
+		return;
+	}
 	list_add_tail(&conn->incoming->link, &turn->calls);
 	turn->count++;
 	conn->incoming = NULL;
@@ -265,6 +283,11 @@ static void connection_receive(struct rpc_transport *transport)
 	/* RPC has no use for urgent data, and tcp_read_sock() never gets past it. */
 	broken = sk->sk_err || sk->sk_state == TCP_CLOSE || tcp_sk(sk)->urg_data;
 	ended = sk->sk_shutdown & RCV_SHUTDOWN;
+	/* TCP does not call write_space() for what was held up by the handshake. */
+	if (unlikely(conn->connecting) && sk->sk_state == TCP_ESTABLISHED) {
+		conn->connecting = false;
+		queue_work(rpc_io_workqueue, &conn->send_work);
+	}
 	release_sock(sk);
 
 	if (conn->incoming && !transport->receive_stuck)
@@ -440,16 +463,14 @@ static const struct rpc_transport_ops connection_ops = {
 	.destroy = connection_destroy,
 };
 
-int rpc_tcp_connection_create(struct rpc_server *server, struct socket *socket)
+static struct tcp_connection *connection_alloc(struct rpc_server *server, struct socket *socket,
+					       const union rpc_address *peer)
 {
 	struct tcp_connection *conn = kzalloc(sizeof(*conn), GFP_KERNEL);
 
 	if (!conn)
-		return -ENOMEM;
-	if (kernel_getpeername(socket, &conn->base.transport.ends.peer.any) < 0) {
-		kfree(conn);
-		return -ENOTCONN;
-	}
+		return NULL;
+	conn->base.transport.ends.peer = *peer;
 	rpc_transport_init(&conn->base.transport, &connection_ops, server);
 	spin_lock_init(&conn->send_lock);
 	INIT_LIST_HEAD(&conn->send_queue);
@@ -459,6 +480,33 @@ int rpc_tcp_connection_create(struct rpc_server *server, struct socket *socket)
 
 	tcp_sock_set_nodelay(socket->sk);
 	rpc_socket_attach(&conn->base, socket, write_space);
+	return conn;
+}
+
+int rpc_tcp_connection_create(struct rpc_server *server, struct socket *socket)
+{
+	struct tcp_connection *conn;
+	union rpc_address peer = {};
+
+	if (kernel_getpeername(socket, &peer.any) < 0)
+		return -ENOTCONN;
+	conn = connection_alloc(server, socket, &peer);
+	if (!conn)
+		return -ENOMEM;
 	rpc_transport_add_connection(&conn->base.transport);
 	return 0;
+}
+
+/* It takes in nothing but replies. The caller gets a reference. */
+struct rpc_transport *rpc_tcp_outbound_create(struct rpc_server *server, struct socket *socket,
+					      const union rpc_address *peer)
+{
+	struct tcp_connection *conn = connection_alloc(server, socket, peer);
+
+	if (!conn)
+		return NULL;
+	conn->outbound = true;
+	conn->connecting = true;
+	rpc_transport_add_connection(rpc_transport_get(&conn->base.transport));
+	return &conn->base.transport;
 }
