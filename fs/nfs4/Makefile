@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 
 nfsrv-y += $(addprefix fs/nfs4/, \
-	acl.o attributes.o callback.o compound.o data.o fattr.o handles.o lock.o names.o open.o \
-	operations.o ranges.o readdir.o session.o wire.o xattr.o)
+	acl.o attributes.o callback.o clientid.o compound.o data.o fattr.o handles.o lock.o \
+	names.o open.o operations.o ranges.o readdir.o seqid.o session.o wire.o xattr.o)

@@ -58,6 +58,8 @@ int nfs4_setattr(struct nfs4_compound *c)
 	/* Only a change of size is I/O, so only then does the stateid count. */
 	if (!err && attrs.iattr.ia_valid & ATTR_SIZE)
 		err = nfs4_begin_io(c, file, &id, NFS4_SHARE_ACCESS_WRITE);
+	else if (!err) /* But a delegation's keeps it from being recalled. */
+		nfs4_identify_holder(c, &id);
 	state_end_io(file);
 	if (!err && attrs.iattr.ia_valid)
 		err = object_setattr(file, &attrs.iattr, NULL, &change);

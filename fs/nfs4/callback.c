@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Callbacks on the wire (RFC 8881 section 20): CB_SEQUENCE and one operation.
+ * Minor version 0 has the operation alone, and CB_NULL to try the path.
  */
 #include <nfsrv/protocols.h>
 
 #include "nfs4.h"
 
 #define CALLBACK_VERSION 1
+#define CB_NULL 0
 #define CB_COMPOUND 1
 
 enum {
@@ -75,7 +77,20 @@ static void put_operation(struct xdr_writer *out, const struct state_callback *c
 		xdr_put_u64(out, callback->client->id);
 		xdr_put_bytes(out, callback->owner->name, callback->owner->length);
 		break;
+	case STATE_CB_NULL:
+		break;
 	}
+}
+
+static void put_compound(struct xdr_writer *out, const struct state_callback *callback)
+{
+	xdr_put_bytes(out, NULL, 0); /* tag */
+	xdr_put_u32(out, callback->client->minor_version);
+	xdr_put_u32(out, callback->ident);
+	xdr_put_u32(out, callback->session ? 2 : 1);
+	if (callback->session)
+		put_sequence(out, callback);
+	put_operation(out, callback);
 }
 
 /* The next result's status, as 0 or a negative number. */
@@ -84,6 +99,14 @@ static int get_status(struct xdr_reader *in, u32 operation)
 	u32 number = xdr_get_u32(in), status = xdr_get_bounded(in, INT_MAX);
 
 	return xdr_failed(in) || number != operation ? -NFS4ERR_BADXDR : -(int)status;
+}
+
+static int get_sequence(struct xdr_reader *in)
+{
+	int status = get_status(in, CB_SEQUENCE);
+
+	xdr_take(in, NFS4_MAX_SESSIONID_LEN + 4 * XDR_WORD);
+	return status;
 }
 
 static int get_holder_attrs(struct xdr_reader *in, struct state_callback *callback)
@@ -105,16 +128,18 @@ static void answered(struct rpc_callback *rpc, struct xdr_reader *in)
 	struct state_callback *callback = container_of(rpc, struct state_callback, rpc);
 	int sequence_status = -ENOTCONN, status = -ENOTCONN;
 
+	if (in && callback->kind == STATE_CB_NULL) {
+		state_callback_done(callback, 0, 0);
+		return;
+	}
 	if (in) {
 		xdr_get_u32(in); /* the status of the last result */
 		xdr_get_bytes(in, NFS4_OPAQUE_LIMIT);
 		xdr_get_u32(in); /* the number of results */
-		sequence_status = get_status(in, CB_SEQUENCE);
+		sequence_status = callback->session ? get_sequence(in) : 0;
 	}
-	if (!sequence_status) {
-		xdr_take(in, NFS4_MAX_SESSIONID_LEN + 4 * XDR_WORD);
+	if (!sequence_status)
 		status = get_status(in, operation_numbers[callback->kind]);
-	}
 	if (!status && callback->kind == STATE_CB_GETATTR)
 		status = get_holder_attrs(in, callback);
 	state_callback_done(callback, sequence_status, status);
@@ -123,19 +148,16 @@ static void answered(struct rpc_callback *rpc, struct xdr_reader *in)
 void nfs4_send_callback(struct state_callback *callback, struct rpc_transport *transport,
 			const struct state_back_address *address)
 {
+	u32 procedure = callback->kind == STATE_CB_NULL ? CB_NULL : CB_COMPOUND;
 	struct rpc_request *req = rpc_callback_begin(transport, address->program, CALLBACK_VERSION,
-						     CB_COMPOUND, &address->identity);
+						     procedure, &address->identity);
 
 	if (!req) {
 		answered(&callback->rpc, NULL);
 		return;
 	}
-	xdr_put_bytes(&req->reply, NULL, 0); /* tag */
-	xdr_put_u32(&req->reply, callback->client->minor_version);
-	xdr_put_u32(&req->reply, 0); /* callback_ident, for minor version 0 */
-	xdr_put_u32(&req->reply, 2);
-	put_sequence(&req->reply, callback);
-	put_operation(&req->reply, callback);
+	if (procedure == CB_COMPOUND)
+		put_compound(&req->reply, callback);
 	callback->rpc.done = answered;
 	rpc_callback_send(req, &callback->rpc);
 }

@@ -7,6 +7,8 @@
  */
 #include <linux/slab.h>
 
+#include <nfsrv/reply_cache.h>
+
 #include "nfs4.h"
 
 #define TAG_MAX NFS4_OPAQUE_LIMIT
@@ -25,6 +27,8 @@ void nfs4_move_to(struct nfs4_compound *c, struct nfsrv_object *object)
 static int check_position(const struct nfs4_compound *c, u32 number,
 			  const struct nfs4_operation *op)
 {
+	if (!c->minor_version)
+		return c->index < STATE_OPERATIONS_MAX ? 0 : -NFS4ERR_RESOURCE;
 	if (number == OP_SEQUENCE)
 		return c->index ? -NFS4ERR_SEQUENCE_POS : 0;
 	if (c->index)
@@ -50,7 +54,7 @@ static int check_operation(struct nfs4_compound *c, u32 number, const struct nfs
 		return err;
 	if (unlikely(c->sequence.replay))
 		return -NFS4ERR_RETRY_UNCACHED_REP;
-	if (!op->run)
+	if (!op->run || (op->flags & NFS4_MINOR_0_ONLY && c->minor_version))
 		return -EOPNOTSUPP;
 	if ((op->flags & NFS4_NEEDS_HANDLE && !c->here.object.dentry) ||
 	    (op->flags & NFS4_NEEDS_SAVED_HANDLE && !c->saved.object.dentry))
@@ -64,7 +68,30 @@ static int check_operation(struct nfs4_compound *c, u32 number, const struct nfs
 		return err;
 	if (!fits(c, op->result_size))
 		return c->limit_error;
-	return xdr_expect(c->out, xdr_padded(op->result_size)) ? 0 : -ENOMEM;
+	if (!xdr_expect(c->out, xdr_padded(op->result_size)))
+		return c->minor_version ? -ENOMEM : -NFS4ERR_RESOURCE;
+	if (c->minor_version || !(op->flags & NFS4_RUN_ONCE))
+		return 0;
+	err = rpc_run_once(c->req);
+	if (err != -ENOMEM && !c->req->parked)
+		c->duplicate = err;
+	return err;
+}
+
+/* Minor version 0 has fewer statuses, and no FREE_STATEID: revoked state goes once it is seen. */
+static int as_minor_0(struct nfs4_compound *c, int err)
+{
+	if (err == -NFS4ERR_DELEG_REVOKED || err == -NFS4ERR_ADMIN_REVOKED)
+		state_free_stateid(c->client, &c->turn.id);
+	if (err == -NFS4ERR_DELEG_REVOKED)
+		return -NFS4ERR_BAD_STATEID;
+	return err == -NFS4ERR_WRONG_TYPE ? -EINVAL : err;
+}
+
+static bool has_results(u32 number, int err)
+{
+	return !err || err == -NFS4ERR_DENIED ||
+	       (err == -NFS4ERR_CLID_INUSE && number == OP_SETCLIENTID);
 }
 
 static void end_operation(struct nfs4_compound *c)
@@ -88,11 +115,16 @@ static u32 run_operation(struct nfs4_compound *c)
 	int err;
 	u32 status;
 
+	c->args_start = args_start;
 	xdr_put_u32(c->out, op ? number : OP_ILLEGAL);
 	xdr_put_u32(c->out, NFS4_OK);
 	if (op) {
 		if (!c->resumed)
 			this_cpu_inc(c->call->nn->counters->operations[number]);
+		if (!c->past_prelude) {
+			c->call->operation = number;
+			c->past_prelude = !(op->flags & NFS4_PRELUDE);
+		}
 		err = check_operation(c, number, op) ?: op->run(c);
 	} else {
 		err = nfs4_decoded(c->in) ?: -NFS4ERR_OP_ILLEGAL;
@@ -104,14 +136,18 @@ static u32 run_operation(struct nfs4_compound *c)
 		c->resumed = true;
 		return NFS4_OK;
 	}
-	if (!err || err == -NFS4ERR_DENIED) {
+	if (unlikely(c->duplicate))
+		return NFS4ERR_SERVERFAULT;
+	if (has_results(number, err)) {
 		if (c->out->error == -ENOMEM)
 			err = -ENOMEM;
 		else if (xdr_failed(c->out) || (number != OP_SEQUENCE && !fits(c, 0)))
 			err = c->limit_error;
 	}
+	if (!c->minor_version)
+		err = nfs4_end_turn(c, number, start + RESULT_HEADER, as_minor_0(c, err));
 	status = nfs4_status(err);
-	if (err && err != -NFS4ERR_DENIED) {
+	if (!has_results(number, err)) {
 		xdr_rewind(c->out, start);
 		xdr_put_u32(c->out, op ? number : OP_ILLEGAL);
 		xdr_put_u32(c->out, status);
@@ -152,24 +188,37 @@ static bool run_operations(struct nfs4_compound *c)
 		if (unlikely(c->req->parked))
 			return false;
 	}
-	xdr_patch_u32(c->out, c->req->results_start, status);
-	xdr_patch_u32(c->out, c->count_position, c->index);
+	if (likely(!c->duplicate)) {
+		xdr_patch_u32(c->out, c->req->results_start, status);
+		xdr_patch_u32(c->out, c->count_position, c->index);
+	}
 	object_put(&c->here.object);
 	object_put(&c->saved.object);
-	if (c->client)
+	if (c->sequence.session)
 		end_sequence(c);
+	else
+		nfs4_release_client(c);
 	return true;
+}
+
+/* A duplicate either has the first call's results by now, or gets no reply. */
+static int outcome(int duplicate)
+{
+	return duplicate == -EEXIST ? 0 : duplicate;
 }
 
 static int resume(struct rpc_request *req)
 {
 	struct nfs4_compound *c = nfsrv_call(req)->compound;
+	int err;
 
-	if (run_operations(c))
-		kfree(c);
-	else
+	if (!run_operations(c)) {
 		req->resume = resume;
-	return 0;
+		return 0;
+	}
+	err = outcome(c->duplicate);
+	kfree(c);
+	return err;
 }
 
 int nfs4_compound(struct rpc_request *req)
@@ -194,13 +243,21 @@ int nfs4_compound(struct rpc_request *req)
 	c.count_position = xdr_written(c.out);
 	xdr_put_u32(c.out, 0);
 	if (c.minor_version >= BITS_PER_LONG ||
-	    !test_bit(c.minor_version, &c.call->nn->state->minor_versions))
-		return nfsrv_refuse(c.call, 0, "minor version not offered");
+	    !test_bit(c.minor_version, &c.call->nn->state->minor_versions)) {
+		nfsrv_refuse_minor_version(c.call, c.minor_version);
+		return 0;
+	}
+	if (!c.minor_version) {
+		c.limit_error = -NFS4ERR_RESOURCE;
+		c.duplicate = rpc_answer_duplicate(req);
+		if (c.duplicate)
+			return outcome(c.duplicate);
+	}
 
 	if (!run_operations(&c)) {
 		/* Operations have been run, so there is no way back. */
 		c.call->compound = kmemdup(&c, sizeof(c), GFP_KERNEL | __GFP_NOFAIL);
 		req->resume = resume;
 	}
-	return 0;
+	return outcome(c.duplicate);
 }

@@ -10,6 +10,8 @@ int nfs4_begin_io(struct nfs4_compound *c, struct nfsrv_object *file, const stru
 {
 	int err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
 
+	if (!err && !c->minor_version && !state_is_anonymous(id))
+		err = nfs4_identify_holder(c, id);
 	return err ?: state_begin_io(c->client, id, access, file);
 }
 

@@ -59,6 +59,8 @@ static void supported_on(const struct nfs4_compound *c, const struct nfsrv_objec
 	*result = *all;
 	if (c->minor_version < 2)
 		result->words[ATTR4_CLONE_BLKSIZE / 32] &= BIT(ATTR4_CLONE_BLKSIZE % 32) - 1;
+	if (!c->minor_version)
+		nfs4_exclude(result, ATTR4_SUPPATTR_EXCLCREAT);
 	if (!IS_POSIXACL(object_inode(file)))
 		nfs4_exclude(result, ATTR4_ACL);
 }

@@ -75,7 +75,7 @@ int nfs4_savefh(struct nfs4_compound *c)
 int nfs4_restorefh(struct nfs4_compound *c)
 {
 	if (!c->saved.object.dentry)
-		return -NFS4ERR_NOFILEHANDLE;
+		return c->minor_version ? -NFS4ERR_NOFILEHANDLE : -NFS4ERR_RESTOREFH;
 	copy_place(&c->here, &c->saved);
 	return check_put(c, &c->here.object);
 }
@@ -86,7 +86,12 @@ static int find_child(struct nfs4_compound *c, struct nfsrv_object *child)
 	const struct nfsrv_object *dir = &c->here.object;
 	int err = nfs4_decoded(c->in) ?: nfs4_expect_type(dir, S_IFDIR) ?: nfs4_check_name(name);
 
-	return err ?: object_lookup(dir, name, child);
+	if (err)
+		return err;
+	err = object_lookup(dir, name, child);
+	if (err == -ENOENT && dir->grant->flags & NFSEXP_V4ROOT)
+		nfsrv_refuse_name(c->call, dir->grant, name);
+	return err;
 }
 
 static int find_parent(struct nfs4_compound *c, struct nfsrv_object *parent)
@@ -118,7 +123,7 @@ int nfs4_lookupp(struct nfs4_compound *c)
 	return step(c, find_parent);
 }
 
-/* Only flavours that the server has are listed. The current filehandle is used up. */
+/* Only flavours that the server has are listed. In a session, this uses the filehandle up. */
 static int put_flavors(struct nfs4_compound *c, const struct nfsrv_export *export)
 {
 	static const struct nfsrv_flavor usual[] = { { RPC_AUTH_UNIX }, { RPC_AUTH_NULL } };
@@ -133,7 +138,8 @@ static int put_flavors(struct nfs4_compound *c, const struct nfsrv_export *expor
 		}
 	}
 	xdr_patch_u32(c->out, start, listed);
-	object_put(&c->here.object);
+	if (c->minor_version)
+		object_put(&c->here.object);
 	return 0;
 }
 

@@ -39,22 +39,32 @@ int nfs4_lock(struct nfs4_compound *c)
 {
 	const struct nfsrv_object *file = &c->here.object;
 	struct state_lock_request request = {};
+	u32 open_seqid = 0, lock_seqid;
+	u64 client_id = 0;
 	int err;
 
-	request.blocking = get_type(c->in, &request.range);
+	/* Minor version 0 has no way to say that a lock has come free, so its clients poll. */
+	request.blocking = get_type(c->in, &request.range) && c->minor_version;
 	request.reclaim = xdr_get_bool(c->in);
 	get_range(c->in, &request.range);
 	request.new_owner = xdr_get_bool(c->in);
 	if (request.new_owner)
-		xdr_get_u32(c->in); /* open_seqid */
+		open_seqid = xdr_get_u32(c->in);
 	nfs4_get_stateid(c, &request.id, false);
-	xdr_get_u32(c->in); /* lock_seqid */
-	if (request.new_owner)
-		request.owner = nfs4_get_state_owner(c->in);
+	lock_seqid = xdr_get_u32(c->in);
+	if (request.new_owner) {
+		request.owner = nfs4_get_state_owner(c->in, &client_id);
+		c->turn.lock_owner = request.owner;
+		c->turn.lock_seqid = lock_seqid;
+		err = nfs4_take_turn(c, STATE_OPEN, &request.id, open_seqid);
+		if (!err && !c->minor_version && client_id != c->client->id)
+			err = -NFS4ERR_BAD_STATEID;
+	} else {
+		err = nfs4_take_turn(c, STATE_LOCK, &request.id, lock_seqid);
+	}
 
-	err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
 	if (!err)
-		err = state_lock(c->client, file, &request);
+		err = nfs4_expect_type(file, S_IFREG) ?: state_lock(c->client, file, &request);
 
 	if (!err)
 		nfs4_put_current_stateid(c, &request.id);
@@ -68,13 +78,14 @@ int nfs4_lockt(struct nfs4_compound *c)
 	const struct nfsrv_object *file = &c->here.object;
 	struct state_range range = {};
 	struct xdr_bytes owner;
+	u64 client_id;
 	int err;
 
 	get_type(c->in, &range);
 	get_range(c->in, &range);
-	owner = nfs4_get_state_owner(c->in);
+	owner = nfs4_get_state_owner(c->in, &client_id);
 
-	err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG);
+	err = nfs4_decoded(c->in) ?: nfs4_expect_type(file, S_IFREG) ?: nfs4_identify(c, client_id);
 	if (!err)
 		err = state_test_lock(c->client, file, owner, &range);
 
@@ -87,17 +98,29 @@ int nfs4_locku(struct nfs4_compound *c)
 {
 	struct state_range range;
 	struct stateid id;
+	u32 seqid;
 	int err;
 
 	get_type(c->in, &range);
-	xdr_get_u32(c->in); /* seqid */
+	seqid = xdr_get_u32(c->in);
 	nfs4_get_stateid(c, &id, false);
 	get_range(c->in, &range);
 
-	err = nfs4_decoded(c->in) ?: state_unlock(c->client, &c->here.object, &id, &range);
+	err = nfs4_take_turn(c, STATE_LOCK, &id, seqid);
+	if (!err)
+		err = state_unlock(c->client, &c->here.object, &id, &range);
 	if (!err)
 		nfs4_put_current_stateid(c, &id);
 	return err;
+}
+
+int nfs4_release_lockowner(struct nfs4_compound *c)
+{
+	u64 client_id;
+	struct xdr_bytes owner = nfs4_get_state_owner(c->in, &client_id);
+	int err = nfs4_decoded(c->in) ?: nfs4_identify(c, client_id);
+
+	return err ?: state_release_lock_owner(c->client, owner);
 }
 
 int nfs4_test_stateid(struct nfs4_compound *c)

@@ -91,7 +91,7 @@ int nfs4_create(struct nfs4_compound *c)
 /* A file that loses its name may be one that a client has yet to reclaim. */
 static int check_grace(const struct nfs4_compound *c)
 {
-	return READ_ONCE(c->client->state->in_grace) ? -NFS4ERR_GRACE : 0;
+	return READ_ONCE(c->call->nn->state->in_grace) ? -NFS4ERR_GRACE : 0;
 }
 
 int nfs4_remove(struct nfs4_compound *c)

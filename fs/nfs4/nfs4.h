@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * NFSv4 (RFC 8881): a COMPOUND as its operations see it, and the data types that
- * they share.
+ * NFSv4 (RFC 8881, and RFC 7530 for minor version 0): a COMPOUND as its operations
+ * see it, and the data types that they share.
  *
  * An operation decodes its arguments, acts, and encodes what follows its status.
  * It returns 0, -errno or -NFS4ERR_*; after an error, what it encoded is dropped.
@@ -35,13 +35,17 @@ struct nfs4_compound {
 	u32 minor_version;
 	u32 count;
 	u32 index;
+	bool past_prelude;
 	/* Where the number of results goes in the reply. */
 	u32 count_position;
 	/* The most that the reply may grow to, and the error for going past that. */
 	u32 reply_limit;
 	int limit_error;
 
-	/* @sequence.session and @client are set by a successful SEQUENCE. */
+	/*
+	 * @sequence.session and @client are set by a successful SEQUENCE. In minor
+	 * version 0, @client is the last that a client ID or a stateid has named, if any.
+	 */
 	struct state_sequence sequence;
 	struct state_client *client;
 	struct nfs4_place here;
@@ -51,6 +55,11 @@ struct nfs4_compound {
 	bool resumed;
 	u64 ticket;
 	struct nfs4_opened_name *opened_name;
+	u32 args_start;
+	struct state_turn turn;
+
+	/* Minor version 0: it turned out to repeat another call. As from rpc_run_once(). */
+	int duplicate;
 };
 
 enum nfs4_operation_flags {
@@ -60,6 +69,11 @@ enum nfs4_operation_flags {
 	NFS4_SESSIONLESS = BIT(2),
 	/* It may follow a handle whose export does not allow the flavour (section 2.6.3.1.1). */
 	NFS4_ANY_FLAVOR = BIT(3),
+	NFS4_MINOR_0_ONLY = BIT(4),
+	/* In minor version 0, only the duplicate request cache keeps it from running twice. */
+	NFS4_RUN_ONCE = BIT(5),
+	/* It only sets the scene, so the COMPOUND is counted under a later one if there is any. */
+	NFS4_PRELUDE = BIT(6),
 };
 
 struct nfs4_operation {
@@ -182,7 +196,7 @@ void nfs4_get_stateid(struct nfs4_compound *c, struct stateid *id, bool exact);
 void nfs4_put_stateid(struct xdr_writer *out, const struct stateid *id);
 void nfs4_put_current_stateid(struct nfs4_compound *c, const struct stateid *id);
 void nfs4_put_change(struct xdr_writer *out, const struct nfsrv_change *change);
-struct xdr_bytes nfs4_get_state_owner(struct xdr_reader *in);
+struct xdr_bytes nfs4_get_state_owner(struct xdr_reader *in, u64 *client_id);
 int nfs4_parse_principal(struct nfsrv_call *call, struct xdr_bytes name, bool group, u32 *id);
 int nfs4_put_principal(struct nfsrv_call *call, struct xdr_writer *out, bool group, u32 id);
 
@@ -205,6 +219,14 @@ int nfs4_getattr(struct nfs4_compound *c);
 int nfs4_setattr(struct nfs4_compound *c);
 int nfs4_verify(struct nfs4_compound *c);
 int nfs4_nverify(struct nfs4_compound *c);
+
+/* clientid.c. The first two set @c->client, unless a session has. */
+int nfs4_identify(struct nfs4_compound *c, u64 client_id);
+int nfs4_identify_holder(struct nfs4_compound *c, const struct stateid *id);
+void nfs4_release_client(struct nfs4_compound *c);
+int nfs4_setclientid(struct nfs4_compound *c);
+int nfs4_setclientid_confirm(struct nfs4_compound *c);
+int nfs4_renew(struct nfs4_compound *c);
 
 /* data.c */
 int nfs4_begin_io(struct nfs4_compound *c, struct nfsrv_object *file, const struct stateid *id,
@@ -229,6 +251,7 @@ int nfs4_secinfo_no_name(struct nfs4_compound *c);
 int nfs4_lock(struct nfs4_compound *c);
 int nfs4_lockt(struct nfs4_compound *c);
 int nfs4_locku(struct nfs4_compound *c);
+int nfs4_release_lockowner(struct nfs4_compound *c);
 int nfs4_test_stateid(struct nfs4_compound *c);
 int nfs4_free_stateid(struct nfs4_compound *c);
 
@@ -242,6 +265,7 @@ int nfs4_link(struct nfs4_compound *c);
 
 /* open.c */
 int nfs4_open(struct nfs4_compound *c);
+int nfs4_open_confirm(struct nfs4_compound *c);
 int nfs4_open_downgrade(struct nfs4_compound *c);
 int nfs4_close(struct nfs4_compound *c);
 int nfs4_delegreturn(struct nfs4_compound *c);
@@ -255,6 +279,12 @@ int nfs4_copy(struct nfs4_compound *c);
 
 /* readdir.c */
 int nfs4_readdir(struct nfs4_compound *c);
+
+/* seqid.c. The first two follow the last argument, and do nothing more in a session. */
+int nfs4_take_turn(struct nfs4_compound *c, enum state_kind kind, const struct stateid *id,
+		   u32 seqid);
+int nfs4_take_open_turn(struct nfs4_compound *c, u64 client_id, struct xdr_bytes owner, u32 seqid);
+int nfs4_end_turn(struct nfs4_compound *c, u32 number, u32 results_start, int err);
 
 /* session.c */
 int nfs4_exchange_id(struct nfs4_compound *c);

@@ -6,10 +6,10 @@
 
 #include "nfs4.h"
 
-#define KNOWN_ACCESS_BITS (NFS4_SHARE_ACCESS_BOTH | NFS4_SHARE_WANT_MASK | NFS4_SHARE_WHEN_MASK)
-
 struct open_arguments {
 	struct state_open_request request;
+	u64 client_id;
+	u32 seqid;
 	u32 want;
 	bool create;
 	struct nfsrv_creation creation;
@@ -19,6 +19,13 @@ struct open_arguments {
 	struct stateid delegation;
 	u32 reclaimed_type;
 };
+
+static u32 known_access_bits(const struct nfs4_compound *c)
+{
+	if (!c->minor_version)
+		return NFS4_SHARE_ACCESS_BOTH;
+	return NFS4_SHARE_ACCESS_BOTH | NFS4_SHARE_WANT_MASK | NFS4_SHARE_WHEN_MASK;
+}
 
 /* openflag4 */
 static int get_how(struct nfs4_compound *c, struct open_arguments *args,
@@ -31,7 +38,8 @@ static int get_how(struct nfs4_compound *c, struct open_arguments *args,
 	if (!args->create)
 		return 0;
 	creation->type = S_IFREG;
-	mode = xdr_get_bounded(c->in, NFS4_CREATE_EXCLUSIVE4_1);
+	mode = xdr_get_bounded(c->in,
+			       c->minor_version ? NFS4_CREATE_EXCLUSIVE4_1 : NFS4_CREATE_EXCLUSIVE);
 	if (mode == NFS4_CREATE_UNCHECKED || mode == NFS4_CREATE_GUARDED) {
 		creation->mode = mode == NFS4_CREATE_GUARDED ? NFSRV_CREATE_GUARDED :
 							       NFSRV_CREATE_UNCHECKED;
@@ -47,7 +55,8 @@ static int get_how(struct nfs4_compound *c, struct open_arguments *args,
 /* open_claim4 */
 static void get_claim(struct nfs4_compound *c, struct open_arguments *args)
 {
-	args->claim = xdr_get_bounded(c->in, NFS4_OPEN_CLAIM_DELEG_PREV_FH);
+	args->claim = xdr_get_bounded(c->in, c->minor_version ? NFS4_OPEN_CLAIM_DELEG_PREV_FH :
+								NFS4_OPEN_CLAIM_DELEGATE_PREV);
 	if (args->claim == NFS4_OPEN_CLAIM_PREVIOUS)
 		args->reclaimed_type = xdr_get_bounded(c->in, NFS4_OPEN_DELEGATE_NONE_EXT);
 	if (args->claim == NFS4_OPEN_CLAIM_DELEGATE_CUR ||
@@ -64,19 +73,22 @@ static int get_arguments(struct nfs4_compound *c, struct open_arguments *args,
 	u32 access;
 	int err;
 
-	xdr_get_u32(c->in); /* seqid, which sessions have made needless */
+	args->seqid = xdr_get_u32(c->in);
 	access = xdr_get_u32(c->in);
 	args->request.access = access & NFS4_SHARE_ACCESS_BOTH;
 	args->want = access & NFS4_SHARE_WANT_MASK;
 	args->request.deny = xdr_get_u32(c->in);
-	args->request.owner = nfs4_get_state_owner(c->in);
+	args->request.owner = nfs4_get_state_owner(c->in, &args->client_id);
 	err = get_how(c, args, attrs);
 	get_claim(c, args);
-	err = nfs4_decoded(c->in) ?: err;
+	/* An OPEN that fails for its attributes has still used its seqid. */
+	if (!c->req->parked)
+		err = nfs4_take_open_turn(c, args->client_id, args->request.owner, args->seqid) ?:
+												  err;
 	if (err)
 		return err;
 
-	if (!args->request.access || access & ~KNOWN_ACCESS_BITS ||
+	if (!args->request.access || access & ~known_access_bits(c) ||
 	    args->want > NFS4_SHARE_WANT_CANCEL || args->request.deny & ~NFS4_SHARE_DENY_BOTH ||
 	    (args->create && args->claim != NFS4_OPEN_CLAIM_NULL))
 		return -EINVAL;
@@ -160,7 +172,7 @@ static int check_claim(struct nfs4_compound *c, const struct open_arguments *arg
  * With no preference stated, a file that is only to be written gets none: the
  * holder must flush on close anyway, and would only have it to give back.
  */
-static bool choose_delegation(const struct open_arguments *args,
+static bool choose_delegation(const struct nfs4_compound *c, const struct open_arguments *args,
 			      struct state_delegation_offer *offer)
 {
 	u32 access = args->request.access;
@@ -168,6 +180,9 @@ static bool choose_delegation(const struct open_arguments *args,
 	offer->why_not = args->want == NFS4_SHARE_WANT_CANCEL ? WND4_CANCELLED : WND4_NOT_WANTED;
 	offer->write = access & NFS4_SHARE_ACCESS_WRITE;
 	offer->reclaim = args->claim == NFS4_OPEN_CLAIM_PREVIOUS;
+	/* Without a session, the holder's own GETATTR would look like another client's. */
+	if (offer->write && !c->minor_version)
+		return false;
 	if (offer->reclaim)
 		return args->reclaimed_type ==
 		       (offer->write ? NFS4_OPEN_DELEGATE_WRITE : NFS4_OPEN_DELEGATE_READ);
@@ -238,6 +253,7 @@ static int open_file(struct nfs4_compound *c, struct open_arguments *args,
 		offer.name = args->name;
 		file = &found->file;
 	}
+	args->request.reclaim = args->claim == NFS4_OPEN_CLAIM_PREVIOUS;
 	args->request.owner_may = found->created;
 	args->request.truncate = args->create && !found->created &&
 				 attrs->iattr.ia_valid & ATTR_SIZE && !attrs->iattr.ia_size;
@@ -256,14 +272,18 @@ static int open_file(struct nfs4_compound *c, struct open_arguments *args,
 	if (err)
 		return err;
 
+	c->turn.id = id;
 	offer.id = id;
-	granted = choose_delegation(args, &offer) && state_delegate(&c->sequence, file, &offer);
+	granted = choose_delegation(c, args, &offer) &&
+		  state_delegate(c->client, &c->sequence, file, &offer);
 	if (file == &found->file)
 		nfs4_move_to(c, file);
 
 	nfs4_put_current_stateid(c, &id);
 	nfs4_put_change(c->out, &found->change);
-	xdr_put_u32(c->out, NFS4_OPEN_RESULT_LOCKTYPE_POSIX | NFS4_OPEN_RESULT_MAY_NOTIFY_LOCK);
+	xdr_put_u32(c->out, NFS4_OPEN_RESULT_LOCKTYPE_POSIX |
+				    (c->minor_version ? NFS4_OPEN_RESULT_MAY_NOTIFY_LOCK : 0) |
+				    (args->request.unconfirmed ? NFS4_OPEN_RESULT_CONFIRM : 0));
 	nfs4_put_bitmap(c->out, &found->attrs_set);
 	put_delegation(c->out, args, &offer, granted);
 	return 0;
@@ -281,6 +301,8 @@ int nfs4_open(struct nfs4_compound *c)
 	if (!err && args.claim != NFS4_OPEN_CLAIM_DELEGATE_CUR &&
 	    args.claim != NFS4_OPEN_CLAIM_DELEG_CUR_FH)
 		err = state_check_grace(c->client, args.claim == NFS4_OPEN_CLAIM_PREVIOUS);
+	if (!err && !c->minor_version)
+		state_enroll(c->client);
 	if (!err)
 		err = open_file(c, &args, &attrs, &found);
 	keep_for_next_run(c, &found);
@@ -288,18 +310,34 @@ int nfs4_open(struct nfs4_compound *c)
 	return err;
 }
 
-int nfs4_open_downgrade(struct nfs4_compound *c)
+int nfs4_open_confirm(struct nfs4_compound *c)
 {
 	struct stateid id;
-	u32 access, deny;
 	int err;
 
 	nfs4_get_stateid(c, &id, true);
-	xdr_get_u32(c->in); /* seqid */
-	access = xdr_get_u32(c->in) & ~(NFS4_SHARE_WANT_MASK | NFS4_SHARE_WHEN_MASK);
+	err = nfs4_take_turn(c, STATE_OPEN, &id, xdr_get_u32(c->in));
+	if (!err)
+		err = state_confirm_open(c->client, &c->here.object, &id);
+	if (!err)
+		nfs4_put_stateid(c->out, &id);
+	return err;
+}
+
+int nfs4_open_downgrade(struct nfs4_compound *c)
+{
+	u32 seqid, access, deny;
+	struct stateid id;
+	int err;
+
+	nfs4_get_stateid(c, &id, true);
+	seqid = xdr_get_u32(c->in);
+	access = xdr_get_u32(c->in) & (~known_access_bits(c) | NFS4_SHARE_ACCESS_BOTH);
 	deny = xdr_get_u32(c->in);
 
-	err = nfs4_decoded(c->in) ?: state_downgrade(c->client, &c->here.object, &id, access, deny);
+	err = nfs4_take_turn(c, STATE_OPEN, &id, seqid);
+	if (!err)
+		err = state_downgrade(c->client, &c->here.object, &id, access, deny);
 	if (!err)
 		nfs4_put_current_stateid(c, &id);
 	return err;
@@ -308,13 +346,15 @@ int nfs4_open_downgrade(struct nfs4_compound *c)
 int nfs4_close(struct nfs4_compound *c)
 {
 	static const struct stateid invalid = { .sequence = U32_MAX };
+	u32 seqid = xdr_get_u32(c->in);
 	struct stateid id;
 	int err;
 
-	xdr_get_u32(c->in); /* seqid */
 	nfs4_get_stateid(c, &id, true);
 
-	err = nfs4_decoded(c->in) ?: state_close(c->client, &c->here.object, &id);
+	err = nfs4_take_turn(c, STATE_OPEN, &id, seqid);
+	if (!err)
+		err = state_close(c->client, &c->here.object, &id);
 	if (!err)
 		nfs4_put_current_stateid(c, &invalid);
 	return err;
@@ -323,7 +363,9 @@ int nfs4_close(struct nfs4_compound *c)
 int nfs4_delegreturn(struct nfs4_compound *c)
 {
 	struct stateid id;
+	int err;
 
 	nfs4_get_stateid(c, &id, false);
-	return nfs4_decoded(c->in) ?: state_return_delegation(c->client, &c->here.object, &id);
+	err = nfs4_decoded(c->in) ?: nfs4_identify_holder(c, &id);
+	return err ?: state_return_delegation(c->client, &c->here.object, &id);
 }

@@ -116,7 +116,12 @@ void nfs4_get_stateid_at(struct xdr_reader *in, const struct nfs4_place *place, 
 
 void nfs4_get_stateid(struct nfs4_compound *c, struct stateid *id, bool exact)
 {
-	nfs4_get_stateid_at(c->in, &c->here, id, exact);
+	if (c->minor_version) {
+		nfs4_get_stateid_at(c->in, &c->here, id, exact);
+		return;
+	}
+	nfs4_get_plain_stateid(c->in, id);
+	c->turn.id = *id;
 }
 
 void nfs4_put_stateid(struct xdr_writer *out, const struct stateid *id)
@@ -141,10 +146,10 @@ void nfs4_put_change(struct xdr_writer *out, const struct nfsrv_change *change)
 	xdr_put_u64(out, change->after.valid ? change->after.change : 0);
 }
 
-/* state_owner4. The session says which client it is, so that part is ignored. */
-struct xdr_bytes nfs4_get_state_owner(struct xdr_reader *in)
+/* state_owner4 */
+struct xdr_bytes nfs4_get_state_owner(struct xdr_reader *in, u64 *client_id)
 {
-	xdr_get_u64(in);
+	*client_id = xdr_get_u64(in);
 	return xdr_get_bytes(in, NFS4_OPAQUE_LIMIT);
 }
 

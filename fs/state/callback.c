@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A client's queue of callbacks. Each waits for a session with a live back
- * connection and a free slot, and is tried again until it is answered, no longer
- * wanted, or a lease old.
+ * connection and a free slot, or in NFSv4.0 for the callback path, and is tried
+ * again until it is answered, no longer wanted, or a lease old.
  */
 #include "internal.h"
 
@@ -33,6 +33,8 @@ static void finish(struct state_callback *callback, int status)
 		atomic_dec(&callback->client->notifications);
 		state_owner_put(callback->owner);
 	}
+	if (callback->kind == STATE_CB_NULL)
+		WRITE_ONCE(callback->client->path.probing, false);
 	state_client_put(callback->client);
 	kfree(callback);
 }
@@ -75,6 +77,8 @@ static struct rpc_transport *take_slot(struct state_callback *callback,
 {
 	struct state_session *session;
 
+	if (!callback->client->minor_version)
+		return path_take(callback, address);
 	list_for_each_entry(session, &callback->client->sessions, link) {
 		struct rpc_transport *transport = session_back_connection(session);
 		u32 slot = ffz(session->back_busy);
@@ -99,6 +103,11 @@ static void send(struct state_callback *callback, struct rpc_transport *transpor
 	struct state_session *session = callback->session;
 	bool dead;
 
+	if (!session) {
+		state_ops->send_callback(callback, transport, address);
+		rpc_transport_put(transport);
+		return;
+	}
 	refcount_inc(&session->references);
 	state_ops->send_callback(callback, transport, address);
 	/* The session may have aborted its calls just before this one joined them. */
@@ -144,6 +153,7 @@ void callbacks_run(struct work_struct *work)
 	struct rpc_transport *transport;
 
 	waiters_reap(client, NULL);
+	path_connect(client);
 	for (;;) {
 		spin_lock(&client->lock);
 		callback = client->dead ? NULL : next_due(client, &transport, &address);
@@ -185,9 +195,12 @@ void state_callback_done(struct state_callback *callback, int sequence_status, i
 	if (callback->kind == STATE_CB_RECALL &&
 	    (status == -NFS4ERR_BADHANDLE || status == -NFS4ERR_BAD_STATEID))
 		again = true;
-	release_slot(callback, sequence_status);
+	if (callback->session)
+		release_slot(callback, sequence_status);
+	else
+		path_release(callback, !sequence_status);
 	callbacks_kick(client);
-	if (!again) {
+	if (!again || callback->kind == STATE_CB_NULL) {
 		finish(callback, status);
 		return;
 	}

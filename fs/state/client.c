@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Client records: how they are made and confirmed (RFC 8881 sections 18.35 and
- * 18.36), and how they end. A client whose lease has lapsed is left alone until
- * its state is in someone's way.
+ * 18.36, RFC 7530 sections 16.33 and 16.34), and how they end. A client whose
+ * lease has lapsed is left alone until its state is in someone's way.
  */
 #include <linux/random.h>
 #include <net/ipv6.h>
@@ -57,6 +57,8 @@ static void destroy(struct work_struct *work)
 	grace_forget_client(client);
 	sessions_destroy_all(client);
 	callbacks_stop(client);
+	path_set(client, NULL);
+	owners_sweep(client, true);
 	while ((object = stateid_next(client, &index))) {
 		mutex_lock(&object->file->lock);
 		stateid_remove(object);
@@ -141,7 +143,7 @@ bool client_name_in_use(struct nfsrv_state *state, const u8 *name, u32 length)
 	return in_use;
 }
 
-static bool same_principal(const struct state_client *client, const struct nfsrv_call *call)
+bool client_same_principal(const struct state_client *client, const struct nfsrv_call *call)
 {
 	return client->principal.flavor == call->req->identity.flavor &&
 	       client->principal.uid == call->req->identity.uid &&
@@ -152,7 +154,7 @@ static bool same_principal(const struct state_client *client, const struct nfsrv
  * A lock conflict shows others the client ID. So that they cannot use it, it is
  * good only from an address that has given the client's name and verifier.
  */
-static bool knows_host(const struct state_client *client, const struct nfsrv_call *call)
+bool client_knows_host(const struct state_client *client, const struct nfsrv_call *call)
 {
 	unsigned int i, count = min_t(unsigned int, client->host_count, STATE_CLIENT_HOSTS);
 
@@ -162,12 +164,33 @@ static bool knows_host(const struct state_client *client, const struct nfsrv_cal
 	return false;
 }
 
-static struct state_client *find_by_id(struct nfsrv_call *call, u64 id)
+static void note_host(struct state_client *client, const struct nfsrv_call *call)
+{
+	spin_lock(&client->lock);
+	if (!client_knows_host(client, call))
+		client->hosts[client->host_count++ % STATE_CLIENT_HOSTS] = call->req->ends->host;
+	spin_unlock(&client->lock);
+}
+
+/* It cannot be guessed, and long after its client has gone it is known to be from this start. */
+u64 client_id_of(const struct nfsrv_state *state, u32 index)
+{
+	return (siphash_1u32(index, &state->id_key) | 1) << 32 | index;
+}
+
+/* A client with sessions and one without never stand in for each other. */
+static bool has_sessions(const struct state_client *client)
+{
+	return client->minor_version;
+}
+
+static struct state_client *find_by_id(struct nfsrv_call *call, u64 id, bool sessions)
 {
 	struct state_client *client = xa_load(&call->nn->state->clients, lower_32_bits(id));
 
 	lockdep_assert_held(&call->nn->state->lock);
-	if (!client || client->id != id || READ_ONCE(client->dead) || !knows_host(client, call))
+	if (!client || client->id != id || READ_ONCE(client->dead) ||
+	    has_sessions(client) != sessions || !client_knows_host(client, call))
 		return NULL;
 	return client;
 }
@@ -199,6 +222,9 @@ static struct state_client *client_alloc(struct nfsrv_call *call,
 	client->asked_for_fewer = jiffies - lease_jiffies(client->state);
 	INIT_LIST_HEAD(&client->sessions);
 	xa_init_flags(&client->stateids, XA_FLAGS_ALLOC1);
+	/* In NFSv4.0 a stateid alone speaks for its client, so it is not to be guessed. */
+	client->generation = get_random_u32();
+	INIT_LIST_HEAD(&client->recent_owners);
 	INIT_LIST_HEAD(&client->recalled);
 	INIT_LIST_HEAD(&client->waiters);
 	INIT_LIST_HEAD(&client->callbacks);
@@ -224,7 +250,7 @@ static struct state_client *add_client(struct nfsrv_call *call,
 	if (xa_alloc_cyclic(&state->clients, &index, NULL, xa_limit_31b, &state->next_client,
 			    GFP_KERNEL) < 0)
 		goto no_index;
-	client->id = (u64)(get_random_u32() | 1) << 32 | index;
+	client->id = client_id_of(state, index);
 	hlist_add_head(&client->name_link,
 		       &state->names[name_bucket(client->name, client->name_length)]);
 	xa_store(&state->clients, index, client, GFP_KERNEL);
@@ -237,27 +263,28 @@ no_room:
 	return NULL;
 }
 
-/* The cases are those of section 18.35.4. */
+/* The cases are those of RFC 8881 section 18.35.4. SETCLIENTID has the first five. */
 static int exchange_locked(struct nfsrv_call *call, const struct state_exchange *exchange,
 			   struct state_client **result)
 {
 	const struct xdr_bytes *name = &exchange->name;
 	struct nfsrv_state *state = call->nn->state;
 	struct state_client *client = find_by_name(state, name->data, name->length, true);
+	bool same_kind = client && has_sessions(client) == !!exchange->minor_version;
 
 	*result = client;
 	if (exchange->update) { /* 6 to 9 */
-		if (!client)
+		if (!same_kind)
 			return -ENOENT;
 		if (client->verifier != exchange->verifier)
 			return -NFS4ERR_NOT_SAME;
-		return same_principal(client, call) ? 0 : -EPERM;
+		return client_same_principal(client, call) ? 0 : -EPERM;
 	}
-	if (client && !same_principal(client, call)) { /* 3 */
+	if (client && !client_same_principal(client, call)) { /* 3 */
 		if (has_state(client) && !client_expire_if_lapsed(client))
 			return -NFS4ERR_CLID_INUSE;
 		client_kill(client);
-	} else if (client && client->verifier == exchange->verifier) { /* 2 */
+	} else if (same_kind && client->verifier == exchange->verifier) { /* 2 */
 		return 0;
 	}
 
@@ -277,9 +304,7 @@ int state_exchange_id(struct nfsrv_call *call, struct state_exchange *exchange)
 	mutex_lock(&state->lock);
 	err = exchange_locked(call, exchange, &client);
 	if (!err) {
-		if (!knows_host(client, call))
-			client->hosts[client->host_count++ % STATE_CLIENT_HOSTS] =
-				call->req->ends->host;
+		note_host(client, call);
 		exchange->client_id = client->id;
 		exchange->sequence = client->last_session.sequence + 1;
 		exchange->confirmed = client->confirmed;
@@ -296,9 +321,20 @@ static struct state_client *confirm(struct state_client *client)
 	old = find_by_name(client->state, client->name, client->name_length, true);
 	if (old)
 		client_kill(client_get(old));
+	spin_lock(&client->lock);
 	client->confirmed = true;
+	spin_unlock(&client->lock);
 	state_ops->client_added(client);
 	return old;
+}
+
+/* Waits for the end of what confirm() returned. */
+static void retire(struct state_client *old)
+{
+	if (!old)
+		return;
+	state_client_expire_now(old);
+	state_client_put(old);
 }
 
 int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_session_terms *terms,
@@ -309,7 +345,7 @@ int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_se
 	int err;
 
 	mutex_lock(&state->lock);
-	client = find_by_id(call, client_id);
+	client = find_by_id(call, client_id, true);
 	if (!client) {
 		err = -NFS4ERR_STALE_CLIENTID;
 	} else if (terms->sequence == client->last_session.sequence) {
@@ -317,7 +353,7 @@ int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_se
 		err = client->last_status;
 	} else if (terms->sequence != client->last_session.sequence + 1) {
 		err = -NFS4ERR_SEQ_MISORDERED;
-	} else if (!client->confirmed && !same_principal(client, call)) {
+	} else if (!client->confirmed && !client_same_principal(client, call)) {
 		err = -NFS4ERR_CLID_INUSE;
 	} else {
 		err = session_create(client, call->req->transport, terms, address);
@@ -331,10 +367,55 @@ int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_se
 	}
 	mutex_unlock(&state->lock);
 
-	if (old) {
-		state_client_expire_now(old);
-		state_client_put(old);
+	retire(old);
+	return err;
+}
+
+/* For a client that is confirmed already, it only offers a new place for callbacks. */
+int state_set_client_id(struct nfsrv_call *call, struct state_exchange *exchange,
+			const struct state_callback_target *target)
+{
+	struct nfsrv_state *state = call->nn->state;
+	struct state_client *client;
+	int err;
+
+	mutex_lock(&state->lock);
+	err = exchange_locked(call, exchange, &client);
+	if (err == -NFS4ERR_CLID_INUSE)
+		exchange->user = client->address;
+	if (!err) {
+		note_host(client, call);
+		client->next_confirmation = get_random_u64() | 1;
+		client->next_target = *target;
+		exchange->client_id = client->id;
+		exchange->confirmation = client->next_confirmation;
 	}
+	mutex_unlock(&state->lock);
+	return err;
+}
+
+int state_confirm_client_id(struct nfsrv_call *call, u64 client_id, u64 confirmation)
+{
+	struct nfsrv_state *state = call->nn->state;
+	struct state_client *client, *old = NULL;
+	int err = 0;
+
+	mutex_lock(&state->lock);
+	client = find_by_id(call, client_id, false);
+	if (!client || !confirmation ||
+	    (confirmation != client->next_confirmation && confirmation != client->confirmation)) {
+		err = -NFS4ERR_STALE_CLIENTID;
+	} else if (!client_same_principal(client, call)) {
+		err = -NFS4ERR_CLID_INUSE;
+	} else if (confirmation != client->confirmation) {
+		client->confirmation = confirmation;
+		if (!client->confirmed)
+			old = confirm(client);
+		path_set(client, &client->next_target);
+	}
+	mutex_unlock(&state->lock);
+
+	retire(old);
 	return err;
 }
 
@@ -345,7 +426,7 @@ int state_destroy_client_id(struct nfsrv_call *call, u64 client_id)
 	int err = 0;
 
 	mutex_lock(&state->lock);
-	client = find_by_id(call, client_id);
+	client = find_by_id(call, client_id, true);
 	if (!client)
 		err = -NFS4ERR_STALE_CLIENTID;
 	else if (has_state(client))

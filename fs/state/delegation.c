@@ -171,6 +171,22 @@ static bool others_have_it_open(struct state_file *file, struct state_client *cl
 	return writers > 0 || (write && readers > 0);
 }
 
+/* NFSv4.0 has no CB_RECALL_ANY, so the server has to choose. */
+static void recall_some(struct state_client *client, unsigned int count)
+{
+	struct state_object *object;
+	unsigned long index = 0;
+
+	while (count && (object = stateid_next(client, &index))) {
+		if (object->kind == STATE_DELEGATION) {
+			recall(delegation_of(object));
+			count--;
+		}
+		state_put(object);
+		cond_resched();
+	}
+}
+
 static void ask_for_fewer(struct state_client *client)
 {
 	unsigned int held = atomic_read(&client->usage[STATE_DELEGATIONS]);
@@ -179,6 +195,10 @@ static void ask_for_fewer(struct state_client *client)
 	if (!held || time_before(jiffies, READ_ONCE(client->asked_for_fewer) + RECALL_ANY_INTERVAL))
 		return;
 	WRITE_ONCE(client->asked_for_fewer, jiffies);
+	if (!client->minor_version) {
+		recall_some(client, held - held / 2);
+		return;
+	}
 	callback = callback_alloc(client, STATE_CB_RECALL_ANY, GFP_KERNEL);
 	if (callback) {
 		callback->keep = held / 2;
@@ -265,7 +285,8 @@ static bool grant(struct state_object *open, const struct state_sequence *sequen
 	delegation->base.id.sequence = 1;
 	delegation->base.access = offer->write ? NFS4_SHARE_ACCESS_BOTH : NFS4_SHARE_ACCESS_READ;
 	delegation->handle = file->handle;
-	delegation->referral.session = sequence->session->id;
+	if (sequence->session)
+		delegation->referral.session = sequence->session->id;
 	delegation->referral.slot = sequence->slot;
 	delegation->referral.sequence = sequence->sequence;
 	INIT_LIST_HEAD(&delegation->recall_link);
@@ -292,15 +313,17 @@ static bool grant(struct state_object *open, const struct state_sequence *sequen
 }
 
 /* Follows an OPEN, which stands whatever happens here. It never parks the call. */
-bool state_delegate(const struct state_sequence *sequence, const struct nfsrv_object *file,
-		    struct state_delegation_offer *offer)
+bool state_delegate(struct state_client *client, const struct state_sequence *sequence,
+		    const struct nfsrv_object *file, struct state_delegation_offer *offer)
 {
 	struct state_object *open;
 	bool granted;
 
 	offer->why_not = WND4_CONTENTION;
-	offer->id.sequence = 0;
-	if (stateid_lock(sequence->session->client, &offer->id, STATE_OPEN, file, &open))
+	/* In a session, another OPEN by the same owner may have come between. */
+	if (sequence->session)
+		offer->id.sequence = 0;
+	if (stateid_lock(client, &offer->id, STATE_OPEN, file, &open))
 		return false;
 	granted = is_on_offer(open, offer) && grant(open, sequence, file, offer);
 	stateid_unlock(open);
@@ -323,8 +346,11 @@ int state_return_delegation(struct state_client *client, const struct nfsrv_obje
 /* The first recalled delegation that is overdue or has no CB_RECALL yet, with a reference. */
 static struct state_delegation *next_neglected(struct state_client *client, bool *overdue)
 {
-	/* The sweep comes once a second, and nobody is to wait longer than a lease. */
-	unsigned long patience = lease_jiffies(client->state) - HZ;
+	/*
+	 * The sweep comes once a second, and nobody is to wait longer than a lease.
+	 * But an NFSv4.0 client is owed a whole one (RFC 7530 section 10.4.6).
+	 */
+	unsigned long patience = lease_jiffies(client->state) - (client->minor_version ? HZ : 0);
 	struct state_delegation *delegation, *found = NULL;
 
 	spin_lock(&client->lock);

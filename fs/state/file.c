@@ -56,14 +56,14 @@ struct state_file *file_state_get(struct inode *inode)
 	return file;
 }
 
-/* The first of a file's opens or delegations that is the client's and has any of @access. */
+/* The first of a file's opens or delegations that has any of @access, and is @client's if set. */
 struct state_object *file_state_held(struct list_head *objects, const struct state_client *client,
 				     u32 access)
 {
 	struct state_object *object;
 
 	list_for_each_entry(object, objects, link)
-		if (object->client == client && object->access & access)
+		if ((object->client == client || !client) && object->access & access)
 			return object;
 	return NULL;
 }

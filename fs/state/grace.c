@@ -164,16 +164,42 @@ static void set_recorded(struct state_client *client, bool recorded)
  * A client that has lost a delegation, and may not know, must not reclaim it
  * after a restart (section 8.4.3). It is off the record until it has owned up.
  */
-void grace_update_record(struct state_client *client, bool about_to_revoke)
+static bool record_is_wrong(const struct state_client *client, bool about_to_revoke)
 {
-	bool due = READ_ONCE(client->reclaim_complete) && !about_to_revoke &&
+	bool due = READ_ONCE(client->takes_state) && !about_to_revoke &&
 		   !READ_ONCE(client->revoked_delegations);
 
-	if (due == READ_ONCE(client->recorded))
+	return due != READ_ONCE(client->recorded);
+}
+
+void grace_update_record(struct state_client *client, bool about_to_revoke)
+{
+	if (!record_is_wrong(client, about_to_revoke))
 		return;
 	mutex_lock(&client->state->record_lock);
-	if (!READ_ONCE(client->dead))
-		set_recorded(client, due);
+	if (!READ_ONCE(client->dead) && record_is_wrong(client, about_to_revoke))
+		set_recorded(client, !client->recorded);
+	mutex_unlock(&client->state->record_lock);
+}
+
+/* If this fails the client is still served, and the sweep tries again. */
+static void enroll(struct state_client *client)
+{
+	set_recorded(client, true);
+	WRITE_ONCE(client->takes_state, true);
+}
+
+/*
+ * An NFSv4.0 client goes on record with its first OPEN. It cannot say when it has
+ * finished reclaiming, so it keeps the grace period going for its full length.
+ */
+void state_enroll(struct state_client *client)
+{
+	if (READ_ONCE(client->takes_state))
+		return;
+	mutex_lock(&client->state->record_lock);
+	if (!client->takes_state && !READ_ONCE(client->dead))
+		enroll(client);
 	mutex_unlock(&client->state->record_lock);
 }
 
@@ -187,9 +213,8 @@ int state_reclaim_complete(struct state_client *client)
 	if (client->reclaim_complete) {
 		err = -NFS4ERR_COMPLETE_ALREADY;
 	} else if (!READ_ONCE(client->dead)) {
-		/* If this fails the client is still served, and the sweep tries again. */
+		enroll(client);
 		WRITE_ONCE(client->reclaim_complete, true);
-		set_recorded(client, true);
 		known = find_known(state, client->name, client->name_length);
 		if (known)
 			remove_known(state, known);
@@ -206,10 +231,11 @@ int state_check_grace(struct state_client *client, bool reclaim)
 	struct nfsrv_state *state = client->state;
 	int err = 0;
 
-	if (!reclaim)
-		return READ_ONCE(state->in_grace) || !READ_ONCE(client->reclaim_complete) ?
-			       -NFS4ERR_GRACE :
-			       0;
+	if (!reclaim) {
+		bool reclaiming = !READ_ONCE(client->reclaim_complete) && client->minor_version;
+
+		return reclaiming || READ_ONCE(state->in_grace) ? -NFS4ERR_GRACE : 0;
+	}
 	mutex_lock(&state->record_lock);
 	if (!state->in_grace || client->reclaim_complete)
 		err = -NFS4ERR_NO_GRACE;

@@ -28,7 +28,36 @@ struct state_file {
 struct state_open {
 	struct state_object base;
 	u8 deny;
+	/* A bit for each pair of access and deny that an OPEN in effect has asked for. */
+	u16 modes;
 	struct list_head locks;
+};
+
+struct state_lock {
+	struct state_object base;
+	/* In its owner's order, if there is one. */
+	struct list_head owner_link;
+};
+
+/* The sequence of an NFSv4.0 owner. It is under the client's lock. */
+struct state_order {
+	struct state_owner *owner;
+	/* An open-owner in the client's recent ones, where it holds a reference. */
+	struct list_head link;
+	unsigned long used_at;
+	/* A lock-owner's good stateids. */
+	struct list_head locks;
+	unsigned int lock_count;
+
+	bool started;
+	u32 seqid;
+	/* The stateid of its last operation, which may be closed or unconfirmed. */
+	struct stateid last;
+	/* An operation has the turn, with this seqid. Only that one may change what follows. */
+	bool busy;
+	u32 busy_seqid;
+	bool confirmed;
+	struct state_reply *reply;
 };
 
 struct state_delegation {
@@ -96,7 +125,18 @@ void callbacks_kick(struct state_client *client);
 void callbacks_run(struct work_struct *work);
 void callbacks_stop(struct state_client *client);
 
+/* callback_path.c */
+void path_set(struct state_client *client, const struct state_callback_target *target);
+void path_connect(struct state_client *client);
+struct rpc_transport *path_take(struct state_callback *callback,
+				struct state_back_address *address);
+void path_release(struct state_callback *callback, bool answered);
+void path_sweep(struct state_client *client);
+
 /* client.c */
+u64 client_id_of(const struct nfsrv_state *state, u32 index);
+bool client_same_principal(const struct state_client *client, const struct nfsrv_call *call);
+bool client_knows_host(const struct state_client *client, const struct nfsrv_call *call);
 struct state_client *client_next(struct nfsrv_state *state, unsigned long *index);
 void client_kill(struct state_client *client);
 bool client_expire_if_lapsed(struct state_client *client);
@@ -146,6 +186,7 @@ int nfsdcld_tell(struct nfsrv_state *state, u8 command, const u8 *name, u32 leng
 
 /* open.c */
 void open_end(struct state_object *open);
+void open_cancel(struct state_client *client, const struct stateid *id);
 bool open_conflicts(struct state_file *file, const struct state_open *own, u32 access, u32 deny);
 
 /* owner.c */
@@ -155,6 +196,10 @@ struct state_owner *owner_find(struct state_client *client, enum state_kind kind
 			       struct xdr_bytes name);
 int owner_get(struct state_client *client, enum state_kind kind, struct xdr_bytes name,
 	      struct state_owner **owner);
+
+/* seqid.c */
+struct state_owner *owner_of_stateid(struct state_client *client, const struct stateid *id);
+void owners_sweep(struct state_client *client, bool all);
 
 /* session.c */
 int session_create(struct state_client *client, struct rpc_transport *transport,
@@ -176,6 +221,7 @@ void slots_lower_target(struct state_session *session, bool shortage);
 int stateid_install(struct state_object *object, enum state_kind kind, struct state_client *client,
 		    struct state_file *file, struct nfsrv_file *opened);
 struct state_object *stateid_next(struct state_client *client, unsigned long *index);
+struct state_object *stateid_lookup(struct state_client *client, const struct stateid *id);
 int stateid_lock(struct state_client *client, const struct stateid *id, unsigned int kinds,
 		 const struct nfsrv_object *file, struct state_object **found);
 void stateid_unlock(struct state_object *object);

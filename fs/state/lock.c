@@ -248,6 +248,22 @@ static struct state_object *find_lock(struct state_file *file, const struct stat
 	return NULL;
 }
 
+static void list_under_owner(struct state_object *lock, bool listed)
+{
+	struct list_head *link = &container_of(lock, struct state_lock, base)->owner_link;
+	struct state_order *order = lock->owner->order;
+
+	if (!order)
+		return;
+	spin_lock(&lock->client->lock);
+	if (listed)
+		list_add(link, &order->locks);
+	else
+		list_del(link);
+	WRITE_ONCE(order->lock_count, order->lock_count + (listed ? 1 : -1));
+	spin_unlock(&lock->client->lock);
+}
+
 static int lock_for_owner(struct state_object *open, struct state_owner *owner,
 			  struct state_object **result)
 {
@@ -255,7 +271,7 @@ static int lock_for_owner(struct state_object *open, struct state_owner *owner,
 	int err;
 
 	if (!lock) {
-		lock = kzalloc(sizeof(*lock), GFP_KERNEL);
+		lock = kzalloc(sizeof(struct state_lock), GFP_KERNEL);
 		if (!lock)
 			return -ENOMEM;
 		lock->owner = owner;
@@ -267,6 +283,7 @@ static int lock_for_owner(struct state_object *open, struct state_owner *owner,
 			return err;
 		}
 		list_add(&lock->link, &open_of(open)->locks);
+		list_under_owner(lock, true);
 	} else if (open->access & ~lock->access) {
 		WRITE_ONCE(lock->access, open->access);
 		list_move(&lock->link, &open_of(open)->locks);
@@ -403,6 +420,7 @@ int state_unlock(struct state_client *client, const struct nfsrv_object *file, s
 void lock_end(struct state_object *lock)
 {
 	locks_remove_posix(file_of(opened_file(lock)), lock->owner);
+	list_under_owner(lock, false);
 }
 
 bool lock_has_waiters(struct state_object *lock)
@@ -425,4 +443,51 @@ bool lock_holds_ranges(struct state_object *lock)
 		held |= nfsrv_lock(range, owner) == lock->owner;
 	spin_unlock(&context->flc_lock);
 	return held;
+}
+
+/* Goes round the stateids of an NFSv4.0 lock-owner. Each comes with a reference. */
+static struct state_object *next_of_owner(struct state_owner *owner)
+{
+	struct state_lock *lock;
+
+	spin_lock(&owner->client->lock);
+	lock = list_first_entry_or_null(&owner->order->locks, struct state_lock, owner_link);
+	if (lock) {
+		refcount_inc(&lock->base.references);
+		list_move_tail(&lock->owner_link, &owner->order->locks);
+	}
+	spin_unlock(&owner->client->lock);
+	return lock ? &lock->base : NULL;
+}
+
+/* Stops with -NFS4ERR_LOCKS_HELD at the first stateid that has ranges. */
+static int visit_empty_locks(struct state_owner *owner, bool remove)
+{
+	unsigned int left = READ_ONCE(owner->order->lock_count);
+	struct state_object *lock;
+	int err = 0;
+
+	while (!err && left-- && (lock = next_of_owner(owner))) {
+		mutex_lock(&lock->file->lock);
+		if (!lock->status && lock_holds_ranges(lock))
+			err = -NFS4ERR_LOCKS_HELD;
+		else if (remove)
+			stateid_remove(lock);
+		stateid_unlock(lock);
+		cond_resched();
+	}
+	return err;
+}
+
+/* RFC 7530 section 16.37. The owner goes with its last stateid. */
+int state_release_lock_owner(struct state_client *client, struct xdr_bytes name)
+{
+	struct state_owner *owner = owner_find(client, STATE_LOCK, name);
+	int err;
+
+	if (!owner)
+		return 0;
+	err = visit_empty_locks(owner, false) ?: visit_empty_locks(owner, true);
+	state_owner_put(owner);
+	return err;
 }

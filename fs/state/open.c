@@ -37,6 +37,29 @@ static void set_shares(struct state_open *open, u32 access, u32 deny)
 		WRITE_ONCE(lock->access, access);
 }
 
+static u16 mode_bit(u32 access, u32 deny)
+{
+	return BIT(deny << 2 | access);
+}
+
+/*
+ * The OPENs that stay in effect after a downgrade. Returns 0 unless together they
+ * make up exactly the new mode, which RFC 7530 section 16.19.4 demands.
+ */
+static u16 modes_within(const struct state_open *open, u32 access, u32 deny)
+{
+	u32 mode, wanted = deny << 2 | access, covered = 0;
+	u16 modes = 0;
+
+	for (mode = 0; mode < BITS_PER_TYPE(modes); mode++) {
+		if (open->modes & BIT(mode) && !(mode & ~wanted)) {
+			modes |= BIT(mode);
+			covered |= mode;
+		}
+	}
+	return covered == wanted ? modes : 0;
+}
+
 /* Its locks end the way that it does. */
 void open_end(struct state_object *object)
 {
@@ -66,7 +89,7 @@ static struct state_open *find_open(struct state_file *file, const struct state_
 }
 
 static int add_open(struct state_file *file, struct state_owner *owner, struct nfsrv_file *opened,
-		    struct state_open **result)
+		    bool unconfirmed, struct state_open **result)
 {
 	struct state_open *open = kzalloc(sizeof(*open), GFP_KERNEL);
 	int err;
@@ -74,6 +97,7 @@ static int add_open(struct state_file *file, struct state_owner *owner, struct n
 	if (!open)
 		return -ENOMEM;
 	open->base.owner = owner;
+	open->base.unconfirmed = unconfirmed;
 	INIT_LIST_HEAD(&open->locks);
 	err = stateid_install(&open->base, STATE_OPEN, owner->client, file, opened);
 	if (err) {
@@ -121,7 +145,7 @@ static int open_locked(struct state_file *file, struct state_owner *owner,
 		return PTR_ERR(opened);
 
 	if (added)
-		err = add_open(file, owner, opened, &open);
+		err = add_open(file, owner, opened, request->unconfirmed, &open);
 	if (!err && request->truncate) {
 		err = truncate(object);
 		if (err && added)
@@ -131,6 +155,7 @@ static int open_locked(struct state_file *file, struct state_owner *owner,
 		opened = rcu_replace_pointer(open->base.opened, opened,
 					     lockdep_is_held(&file->lock));
 		set_shares(open, access, deny);
+		open->modes |= mode_bit(request->access, request->deny);
 		stateid_advance(&open->base, id);
 	}
 	file_put(opened);
@@ -138,7 +163,7 @@ static int open_locked(struct state_file *file, struct state_owner *owner,
 }
 
 int state_open(struct state_client *client, const struct nfsrv_object *object,
-	       const struct state_open_request *request, struct stateid *id)
+	       struct state_open_request *request, struct stateid *id)
 {
 	int may = may_for(request->access) | (request->owner_may ? NFSRV_MAY_OWNER : 0);
 	struct state_owner *owner;
@@ -150,15 +175,47 @@ int state_open(struct state_client *client, const struct nfsrv_object *object,
 	err = object_permit(object, may) ?: owner_get(client, STATE_OPEN, request->owner, &owner);
 	if (err)
 		return err;
+	/* A reclaim must not need confirming (RFC 7530 section 9.1.11). */
+	request->unconfirmed = owner->order && !owner->order->confirmed && !request->reclaim;
 	file = file_state_get(object_inode(object));
 	if (file) {
 		mutex_lock(&file->lock);
 		err = open_locked(file, owner, object, request, id);
 		mutex_unlock(&file->lock);
 		file_state_put(file);
+		if (!err && owner->order && request->reclaim)
+			owner->order->confirmed = true;
 	}
 	state_owner_put(owner);
 	return file ? err : -ENOMEM;
+}
+
+int state_confirm_open(struct state_client *client, const struct nfsrv_object *file,
+		       struct stateid *id)
+{
+	struct state_object *open;
+	int err = stateid_lock(client, id, STATE_OPEN | STATE_UNCONFIRMED, file, &open);
+
+	if (err)
+		return err;
+	open->owner->order->confirmed = true;
+	WRITE_ONCE(open->unconfirmed, false);
+	stateid_advance(open, id);
+	stateid_unlock(open);
+	return 0;
+}
+
+/* Removes the open if it is there and still unconfirmed. */
+void open_cancel(struct state_client *client, const struct stateid *id)
+{
+	struct state_object *open = stateid_lookup(client, id);
+
+	if (!open)
+		return;
+	mutex_lock(&open->file->lock);
+	if (open->unconfirmed)
+		stateid_remove(open);
+	stateid_unlock(open);
 }
 
 int state_downgrade(struct state_client *client, const struct nfsrv_object *file,
@@ -169,7 +226,8 @@ int state_downgrade(struct state_client *client, const struct nfsrv_object *file
 
 	if (err)
 		return err;
-	if (!access || access & ~open->access || deny & ~open_of(open)->deny) {
+	if (!access || access & ~open->access || deny & ~open_of(open)->deny ||
+	    (!client->minor_version && !modes_within(open_of(open), access, deny))) {
 		err = -EINVAL;
 	} else {
 		/* Closing the writable file lets others have delegations and leases again. */
@@ -184,6 +242,7 @@ int state_downgrade(struct state_client *client, const struct nfsrv_object *file
 	}
 	if (!err) {
 		set_shares(open_of(open), access, deny);
+		open_of(open)->modes = modes_within(open_of(open), access, deny);
 		stateid_advance(open, id);
 	}
 	stateid_unlock(open);

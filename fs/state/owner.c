@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Open-owners and lock-owners. One lasts for as long as anything is held in its name.
+ * Open-owners and lock-owners. One lasts for as long as anything is held in its
+ * name, and an NFSv4.0 open-owner also for a lease after its last operation.
  */
 #include <linux/rhashtable.h>
 
@@ -61,6 +62,41 @@ struct state_owner *owner_find(struct state_client *client, enum state_kind kind
 	return owner;
 }
 
+static struct state_owner *owner_alloc(struct state_client *client, enum state_kind kind,
+				       struct xdr_bytes name)
+{
+	struct state_owner *owner = kmalloc(struct_size(owner, name, name.length), GFP_KERNEL);
+
+	if (!owner)
+		return NULL;
+	owner->client = client;
+	owner->order = NULL;
+	refcount_set(&owner->references, 1);
+	owner->kind = kind;
+	owner->length = name.length;
+	memcpy(owner->name, name.data, name.length);
+	if (client->minor_version)
+		return owner;
+
+	owner->order = kzalloc(sizeof(*owner->order), GFP_KERNEL);
+	if (!owner->order) {
+		kfree(owner);
+		return NULL;
+	}
+	owner->order->owner = owner;
+	INIT_LIST_HEAD(&owner->order->link);
+	INIT_LIST_HEAD(&owner->order->locks);
+	return owner;
+}
+
+static void free_order(struct state_owner *owner)
+{
+	if (!owner->order)
+		return;
+	kfree(owner->order->reply);
+	kfree(owner->order);
+}
+
 /* Finds the owner or makes it. Returns -ENOSPC past the limit. */
 int owner_get(struct state_client *client, enum state_kind kind, struct xdr_bytes name,
 	      struct state_owner **owner)
@@ -71,14 +107,9 @@ int owner_get(struct state_client *client, enum state_kind kind, struct xdr_byte
 	*owner = owner_find(client, kind, name);
 	if (*owner)
 		return 0;
-	new = kmalloc(struct_size(new, name, name.length), GFP_KERNEL);
+	new = owner_alloc(client, kind, name);
 	if (!new)
 		return -ENOMEM;
-	new->client = client;
-	refcount_set(&new->references, 1);
-	new->kind = kind;
-	new->length = name.length;
-	memcpy(new->name, name.data, name.length);
 
 	spin_lock(&client->lock);
 	*owner = owner_find(client, kind, name);
@@ -97,6 +128,8 @@ int owner_get(struct state_client *client, enum state_kind kind, struct xdr_byte
 	new = NULL;
 unused:
 	spin_unlock(&client->lock);
+	if (new)
+		free_order(new);
 	kfree(new);
 	return err;
 }
@@ -116,6 +149,7 @@ void state_owner_put(struct state_owner *owner)
 	spin_unlock(&client->lock);
 	if (!last)
 		return;
+	free_order(owner);
 	kfree_rcu(owner, rcu);
 	resource_count(client, STATE_OWNERS, -1);
 	state_client_put(client);

@@ -15,9 +15,21 @@ static void show_quoted(struct seq_file *seq, const void *bytes, size_t length)
 	seq_putc(seq, '"');
 }
 
-void state_show_client(struct seq_file *seq, struct state_client *client)
+static void show_slots(struct seq_file *seq, struct state_client *client)
 {
 	struct state_session *session;
+
+	seq_puts(seq, "session slots:");
+	list_for_each_entry(session, &client->sessions, link)
+		seq_printf(seq, " %u", session->slot_count);
+	seq_puts(seq, "\nsession target slots:");
+	list_for_each_entry(session, &client->sessions, link)
+		seq_printf(seq, " %u", session->slot_target);
+	seq_putc(seq, '\n');
+}
+
+void state_show_client(struct seq_file *seq, struct state_client *client)
+{
 	unsigned long silent;
 
 	spin_lock(&client->lock);
@@ -31,13 +43,10 @@ void state_show_client(struct seq_file *seq, struct state_client *client)
 	show_quoted(seq, client->name, client->name_length);
 	seq_printf(seq, "\nminor version: %u\n", client->minor_version);
 	seq_printf(seq, "callback state: %s\n", client_has_back_channel(client) ? "UP" : "DOWN");
-	seq_puts(seq, "session slots:");
-	list_for_each_entry(session, &client->sessions, link)
-		seq_printf(seq, " %u", session->slot_count);
-	seq_puts(seq, "\nsession target slots:");
-	list_for_each_entry(session, &client->sessions, link)
-		seq_printf(seq, " %u", session->slot_target);
-	seq_putc(seq, '\n');
+	if (client->minor_version)
+		show_slots(seq, client);
+	else if (client->path.target.peer.any.sa_family)
+		seq_printf(seq, "callback address: \"%pISpc\"\n", &client->path.target.peer.any);
 	spin_unlock(&client->lock);
 }
 

@@ -3,6 +3,8 @@
  * The NFSv4 state of a namespace as a whole: its start and end, and the sweep
  * that looks at every client once a second.
  */
+#include <linux/random.h>
+
 #include "internal.h"
 
 #define DEFAULT_LEASE_SECONDS 90
@@ -51,6 +53,8 @@ static void sweep(struct work_struct *work)
 		if (client_has_lapsed(client) && (crowded || !deserves_courtesy(client)))
 			client_expire_if_lapsed(client);
 		sessions_sweep(client, shortage);
+		owners_sweep(client, false);
+		path_sweep(client);
 		delegations_sweep(client, crowded);
 		grace_update_record(client, false);
 		callbacks_kick(client);
@@ -93,6 +97,8 @@ void state_start(struct nfsrv_state *state)
 {
 	strscpy(state->active_scope, state_scope(state), sizeof(state->active_scope));
 	ktime_get_coarse_real_ts64(&state->started);
+	get_random_bytes(&state->id_key, sizeof(state->id_key));
+	state->stateid_base = get_random_u32();
 	WRITE_ONCE(state->running, true);
 	grace_start(state);
 	queue_delayed_work(system_unbound_wq, &state->sweep, HZ);

@@ -78,7 +78,7 @@ bool client_has_back_channel(struct state_client *client)
 	list_for_each_entry(session, &client->sessions, link)
 		if (session_back_connection(session))
 			return true;
-	return false;
+	return client->path.up;
 }
 
 static void drop_back_connection(struct state_session *session, struct rpc_transport *transport)

@@ -52,7 +52,7 @@ int stateid_install(struct state_object *object, enum state_kind kind, struct st
 		err = -NFS4ERR_EXPIRED;
 		goto no_index;
 	}
-	object->id.other.client = upper_32_bits(client->id);
+	object->id.other.client = client->state->stateid_base + lower_32_bits(client->id);
 	object->id.other.generation = ++client->generation;
 	object->id.other.index = index;
 	refcount_set(&object->references, 1);
@@ -144,7 +144,8 @@ struct state_object *stateid_next(struct state_client *client, unsigned long *in
 	return object;
 }
 
-static struct state_object *lookup(struct state_client *client, const struct stateid *id)
+/* With a reference, whatever its status and sequence id. */
+struct state_object *stateid_lookup(struct state_client *client, const struct stateid *id)
 {
 	struct state_object *object;
 
@@ -157,7 +158,7 @@ static struct state_object *lookup(struct state_client *client, const struct sta
 	return object;
 }
 
-/* Section 8.2.4. A sequence id of 0 means the latest. */
+/* Section 8.2.4. In a session, a sequence id of 0 means the latest. */
 static int validate(const struct state_object *object, const struct stateid *id, unsigned int kinds,
 		    const struct nfsrv_object *file)
 {
@@ -168,7 +169,9 @@ static int validate(const struct state_object *object, const struct stateid *id,
 		return status;
 	if (!(object->kind & kinds) || (file && object->file->inode != object_inode(file)))
 		return -NFS4ERR_BAD_STATEID;
-	if (!id->sequence || !ahead)
+	if (object->unconfirmed != !!(kinds & STATE_UNCONFIRMED))
+		return -NFS4ERR_BAD_STATEID;
+	if (!ahead || (!id->sequence && object->client->minor_version))
 		return 0;
 	return ahead > 0 ? -NFS4ERR_BAD_STATEID : -NFS4ERR_OLD_STATEID;
 }
@@ -176,7 +179,7 @@ static int validate(const struct state_object *object, const struct stateid *id,
 int state_find(struct state_client *client, const struct stateid *id, unsigned int kinds,
 	       const struct nfsrv_object *file, struct state_object **found)
 {
-	struct state_object *object = lookup(client, id);
+	struct state_object *object = stateid_lookup(client, id);
 	int err = object ? validate(object, id, kinds, file) : -NFS4ERR_BAD_STATEID;
 
 	if (!err)
@@ -190,7 +193,7 @@ int state_find(struct state_client *client, const struct stateid *id, unsigned i
 int stateid_lock(struct state_client *client, const struct stateid *id, unsigned int kinds,
 		 const struct nfsrv_object *file, struct state_object **found)
 {
-	struct state_object *object = lookup(client, id);
+	struct state_object *object = stateid_lookup(client, id);
 	int err;
 
 	if (!object)
@@ -220,7 +223,7 @@ void stateid_advance(struct state_object *object, struct stateid *id)
 
 int state_free_stateid(struct state_client *client, const struct stateid *id)
 {
-	struct state_object *object = lookup(client, id);
+	struct state_object *object = stateid_lookup(client, id);
 	int err;
 
 	if (!object)
@@ -244,14 +247,18 @@ static bool is_all(const struct stateid *id, u32 word)
 	       id->other.index == word;
 }
 
+bool state_is_anonymous(const struct stateid *id)
+{
+	return is_all(id, 0) || is_all(id, U32_MAX);
+}
+
 /* I/O outside any open must respect the share reservations of those that there are. */
-static int check_anonymous(struct state_client *client, u32 access,
-			   const struct nfsrv_object *object)
+static int check_anonymous(u32 access, const struct nfsrv_object *object)
 {
 	struct state_file *file;
 	bool denied;
 
-	if (READ_ONCE(client->state->in_grace))
+	if (READ_ONCE(object->call->nn->state->in_grace))
 		return -NFS4ERR_GRACE;
 	file = file_state_find(object_inode(object));
 	if (!file)
@@ -273,8 +280,8 @@ int state_begin_io(struct state_client *client, const struct stateid *id, u32 ac
 	struct state_object *object;
 	int err;
 
-	if (unlikely(is_all(id, 0) || is_all(id, U32_MAX)))
-		return check_anonymous(client, access, file);
+	if (unlikely(state_is_anonymous(id)))
+		return check_anonymous(access, file);
 	err = state_find(client, id, STATE_OPEN | STATE_LOCK | STATE_DELEGATION, file, &object);
 	if (err)
 		return err;
@@ -298,7 +305,10 @@ int state_begin_io(struct state_client *client, const struct stateid *id, u32 ac
 	return err;
 }
 
-/* COMMIT has no stateid, but must use a file that was open when the data was written. */
+/*
+ * COMMIT has no stateid, but must use a file that was open when the data was
+ * written. In NFSv4.0 it has no @client either, and anyone's file has to do.
+ */
 void state_begin_commit(struct state_client *client, struct nfsrv_object *object)
 {
 	struct state_file *file = file_state_find(object_inode(object));

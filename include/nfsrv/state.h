@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * NFSv4 state (RFC 8881 sections 2.10 and 8 to 10), free of XDR: clients and
- * their sessions, and the opens, locks and delegations that they hold.
+ * their sessions, and the opens, locks and delegations that they hold. NFSv4.0
+ * (RFC 7530) has the same state, with owners' sequence ids in place of sessions.
  *
  * Functions return 0, -errno, or -NFS4ERR_* where no errno says it.
  *
@@ -14,6 +15,7 @@
 
 #include <linux/nfs4.h>
 #include <linux/rhashtable-types.h>
+#include <linux/siphash.h>
 #include <linux/utsname.h>
 
 #include <nfsrv/callback.h>
@@ -27,7 +29,7 @@
 #define STATE_FORE_CONNECTIONS 32
 #define STATE_OPERATIONS_MAX 200
 /* A bit for each minor version that is built. */
-#define STATE_MINOR_VERSIONS (BIT(1) | BIT(2))
+#define STATE_MINOR_VERSIONS (BIT(0) | BIT(1) | BIT(2))
 
 /* What is counted against a limit. The ranges in a lock stateid count apart from it. */
 enum state_resource {
@@ -69,6 +71,9 @@ struct nfsrv_state {
 	char active_scope[__NEW_UTS_LEN + 1];
 	struct state_recovery *recovery;
 	struct delayed_work sweep;
+	/* Random, so that client IDs and stateids show which start they come from. */
+	siphash_key_t id_key;
+	u32 stateid_base;
 
 	/* Guards @names, adding to and taking from @clients, and each client's confirmation. */
 	struct mutex lock;
@@ -135,6 +140,27 @@ struct state_back_address {
 	struct rpc_identity identity;
 };
 
+/* Where an NFSv4.0 client takes callbacks. With no address family in @peer, it takes none. */
+struct state_callback_target {
+	union rpc_address peer;
+	union rpc_address local;
+	u32 program;
+	u32 ident;
+};
+
+/* The connection to that target, which is made when a callback needs it. */
+struct state_callback_path {
+	struct state_callback_target target;
+	unsigned int changes;
+	struct rpc_transport *transport;
+	unsigned int in_flight;
+	/* The last callback was answered. */
+	bool up;
+	bool probing;
+	unsigned long next_probe;
+	unsigned long next_connect;
+};
+
 struct state_client {
 	struct nfsrv_state *state;
 	refcount_t references;
@@ -146,7 +172,10 @@ struct state_client {
 	union rpc_address address;
 	atomic_t usage[STATE_RESOURCES];
 
-	/* Under @state->lock. @last_session answers a retried CREATE_SESSION. */
+	/*
+	 * Under @state->lock. @last_session answers a retried CREATE_SESSION. @confirmed
+	 * and the hosts change under @lock too, so either will do to read them.
+	 */
 	struct hlist_node name_link;
 	bool confirmed;
 	struct in6_addr hosts[STATE_CLIENT_HOSTS];
@@ -154,9 +183,14 @@ struct state_client {
 	struct state_session_terms last_session;
 	int last_status;
 	void *control_data;
+	/* NFSv4.0: the verifiers of the last SETCLIENTID that was confirmed and of the next, or 0. */
+	u64 confirmation;
+	u64 next_confirmation;
+	struct state_callback_target next_target;
 
 	/* Under @state->record_lock. */
 	bool reclaim_complete;
+	bool takes_state;
 	bool recorded;
 
 	/* Guards the fields below, its sessions' slots and its owners' place in their table. */
@@ -177,6 +211,9 @@ struct state_client {
 	struct list_head callbacks;
 	atomic_t notifications;
 	unsigned long asked_for_fewer;
+	/* NFSv4.0: open-owners that were used within a lease, the oldest first. */
+	struct list_head recent_owners;
+	struct state_callback_path path;
 
 	struct delayed_work callback_work;
 	struct work_struct destroy_work;
@@ -260,7 +297,9 @@ struct stateid {
 enum state_kind {
 	STATE_OPEN = 1,
 	STATE_LOCK = 2,
-	STATE_DELEGATION = 4
+	STATE_DELEGATION = 4,
+	/* In a mask only: an open that awaits OPEN_CONFIRM, and no other. */
+	STATE_UNCONFIRMED = 8,
 };
 
 /* What a stateid names. It changes under @file->lock, and is found under RCU. */
@@ -270,6 +309,7 @@ struct state_object {
 	u8 kind;
 	/* NFS4_SHARE_ACCESS_*: what I/O it permits. */
 	u8 access;
+	bool unconfirmed;
 	/* 0 while it is good, and then the error that its use gets. */
 	int status;
 	struct state_client *client;
@@ -287,11 +327,38 @@ struct state_object {
 struct state_owner {
 	struct rhash_head hash;
 	struct state_client *client;
+	/* NFSv4.0 only. */
+	struct state_order *order;
 	refcount_t references;
 	u8 kind;
 	u16 length;
 	struct rcu_head rcu;
 	u8 name[];
+};
+
+/* What an NFSv4.0 owner's last operation gave, for a retransmission of it. */
+struct state_reply {
+	u32 digest;
+	int status;
+	/* The current filehandle after an OPEN; otherwise empty. */
+	struct nfsrv_handle handle;
+	u32 length;
+	u8 results[];
+};
+
+/* One operation's use of an NFSv4.0 owner's sequence (RFC 7530 section 9.1.7). */
+struct state_turn {
+	/* Set from when the turn is taken until it ends. */
+	struct state_owner *owner;
+	const struct state_reply *replay;
+	u32 seqid;
+	/* Tells a retransmission from another operation with the same @seqid. */
+	u32 digest;
+	/* The stateid that the operation names or, for OPEN, makes. */
+	struct stateid id;
+	/* A LOCK by way of an open-owner counts in its lock-owner's sequence too. */
+	struct xdr_bytes lock_owner;
+	u32 lock_seqid;
 };
 
 /* The call that made a delegation, which a recall may overtake (section 2.10.6.3). */
@@ -306,6 +373,7 @@ enum state_callback_kind {
 	STATE_CB_GETATTR,
 	STATE_CB_RECALL_ANY,
 	STATE_CB_NOTIFY_LOCK,
+	STATE_CB_NULL,
 };
 
 struct state_callback {
@@ -317,8 +385,9 @@ struct state_callback {
 	unsigned long expires;
 	unsigned int attempts;
 
-	/* While it is in flight. */
+	/* While it is in flight. NFSv4.0 has @ident and no session. */
 	struct state_session *session;
+	u32 ident;
 	u32 slot;
 	u32 sequence;
 
@@ -361,8 +430,14 @@ struct state_exchange {
 	u64 client_id;
 	u32 sequence;
 	bool confirmed;
+	/* For SETCLIENTID: its verifier, or with -NFS4ERR_CLID_INUSE who has the name. */
+	u64 confirmation;
+	union rpc_address user;
 };
 
+int state_set_client_id(struct nfsrv_call *call, struct state_exchange *exchange,
+			const struct state_callback_target *target);
+int state_confirm_client_id(struct nfsrv_call *call, u64 client_id, u64 confirmation);
 int state_exchange_id(struct nfsrv_call *call, struct state_exchange *exchange);
 int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_session_terms *terms,
 			 const struct state_back_address *address);
@@ -370,6 +445,20 @@ int state_destroy_client_id(struct nfsrv_call *call, u64 client_id);
 struct state_client *state_client_by_index(struct nfsrv_state *state, u32 index);
 void state_client_expire_now(struct state_client *client);
 void state_client_put(struct state_client *client);
+
+/* lease.c, for NFSv4.0. The lease of a client that is held cannot lapse. */
+int state_hold_by_id(struct nfsrv_call *call, u64 client_id, struct state_client **client);
+int state_hold_by_stateid(struct nfsrv_call *call, const struct stateid *id,
+			  struct state_client **client);
+void state_release_hold(struct state_client *client);
+int state_renew(struct nfsrv_call *call, struct state_client *client);
+
+/* seqid.c, for NFSv4.0 */
+int state_turn_by_name(struct nfsrv_call *call, struct state_client *client, struct xdr_bytes name,
+		       struct state_turn *turn);
+int state_turn_by_stateid(struct nfsrv_call *call, struct state_client *client,
+			  enum state_kind kind, struct state_turn *turn);
+void state_turn_end(struct state_turn *turn, struct state_reply *reply);
 
 /* session.c */
 int state_destroy_session(struct nfsrv_call *call, const struct state_session_id *id);
@@ -387,6 +476,7 @@ void state_callback_done(struct state_callback *callback, int sequence_status, i
 
 /* grace.c */
 int state_reclaim_complete(struct state_client *client);
+void state_enroll(struct state_client *client);
 int state_check_grace(struct state_client *client, bool reclaim);
 void state_end_grace(struct nfsrv_state *state);
 
@@ -394,6 +484,7 @@ void state_end_grace(struct nfsrv_state *state);
 int state_find(struct state_client *client, const struct stateid *id, unsigned int kinds,
 	       const struct nfsrv_object *file, struct state_object **found);
 void state_put(struct state_object *object);
+bool state_is_anonymous(const struct stateid *id);
 int state_free_stateid(struct state_client *client, const struct stateid *id);
 int state_begin_io(struct state_client *client, const struct stateid *id, u32 access,
 		   struct nfsrv_object *file);
@@ -408,10 +499,15 @@ struct state_open_request {
 	/* The mode does not keep the file's owner out: the file is new, or was open before. */
 	bool owner_may;
 	bool truncate;
+	bool reclaim;
+	/* A result, for NFSv4.0. */
+	bool unconfirmed;
 };
 
 int state_open(struct state_client *client, const struct nfsrv_object *file,
-	       const struct state_open_request *request, struct stateid *id);
+	       struct state_open_request *request, struct stateid *id);
+int state_confirm_open(struct state_client *client, const struct nfsrv_object *file,
+		       struct stateid *id);
 int state_downgrade(struct state_client *client, const struct nfsrv_object *file,
 		    struct stateid *id, u32 access, u32 deny);
 int state_close(struct state_client *client, const struct nfsrv_object *file,
@@ -443,6 +539,7 @@ int state_test_lock(struct state_client *client, const struct nfsrv_object *file
 		    struct xdr_bytes owner, struct state_range *range);
 int state_unlock(struct state_client *client, const struct nfsrv_object *file, struct stateid *id,
 		 const struct state_range *range);
+int state_release_lock_owner(struct state_client *client, struct xdr_bytes name);
 
 /* owner.c */
 void state_owner_put(struct state_owner *owner);
@@ -459,8 +556,8 @@ struct state_delegation_offer {
 	enum why_no_delegation4 why_not;
 };
 
-bool state_delegate(const struct state_sequence *sequence, const struct nfsrv_object *file,
-		    struct state_delegation_offer *offer);
+bool state_delegate(struct state_client *client, const struct state_sequence *sequence,
+		    const struct nfsrv_object *file, struct state_delegation_offer *offer);
 int state_return_delegation(struct state_client *client, const struct nfsrv_object *file,
 			    const struct stateid *id);
 int state_ask_holder(const struct nfsrv_object *file, u64 *ticket, u64 *size);
