@@ -5,7 +5,7 @@
  */
 #include "callback.h"
 
-static void send_reply(struct callback *callback, struct message results)
+void send_callback_reply(struct callback *callback, struct message results)
 {
 	send_message(callback->connection, JOIN(u32(callback->xid), u32(REPLY), u32(MSG_ACCEPTED),
 						u32(AUTH_NONE), u32(0), u32(SUCCESS), results));
@@ -32,11 +32,10 @@ void answer(struct callback *callback)
 		results = JOIN(results, fattr(values, count));
 	}
 	callback->answered = true;
-	send_reply(callback, results);
+	send_callback_reply(callback, results);
 }
 
-/* Returns the procedure. */
-static uint32_t get_header(XDR *xdr, struct callback *callback)
+uint32_t get_callback_header(XDR *xdr, struct callback *callback)
 {
 	uint32_t procedure;
 	XDR *credential;
@@ -90,7 +89,7 @@ static void get_sequence(XDR *xdr, struct callback *callback)
 	session->back_slot[callback->slot] = callback;
 }
 
-static void get_operation(XDR *xdr, struct callback *callback)
+void get_callback_operation(XDR *xdr, struct callback *callback)
 {
 	callback->op = get_u32(xdr);
 	switch (callback->op) {
@@ -126,8 +125,8 @@ void receive_callback(struct connection *connection, struct message message)
 	XDR *xdr = reader(message);
 
 	callback->connection = connection;
-	if (get_header(xdr, callback) == NULLPROC) {
-		send_reply(callback, NOTHING);
+	if (get_callback_header(xdr, callback) == NULLPROC) {
+		send_callback_reply(callback, NOTHING);
 		return;
 	}
 	callback->tag = get_opaque(xdr);
@@ -136,7 +135,7 @@ void receive_callback(struct connection *connection, struct message message)
 	/* As many operations as CREATE_SESSION allowed. */
 	CHECK_EQ(get_u32(xdr), 2);
 	get_sequence(xdr, callback);
-	get_operation(xdr, callback);
+	get_callback_operation(xdr, callback);
 	CHECK_EQ(message.size, xdr_getpos(xdr));
 
 	for (link = &callback->session->callbacks; *link;)

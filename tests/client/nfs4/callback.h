@@ -23,6 +23,11 @@ struct callback {
 	struct callback *next;
 };
 
+/* The parts that NFSv4.0 has too. The first returns the procedure. */
+uint32_t get_callback_header(XDR *xdr, struct callback *callback);
+void get_callback_operation(XDR *xdr, struct callback *callback);
+void send_callback_reply(struct callback *callback, struct message results);
+
 void receive_callback(struct connection *connection, struct message message);
 void answer(struct callback *callback);
 /* Takes the oldest callback with this operation, or returns NULL. */

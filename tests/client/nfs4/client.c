@@ -4,6 +4,7 @@
  * and the server's control files.
  */
 #include <glob.h>
+#include <stdlib.h>
 
 #include "client.h"
 
@@ -19,13 +20,18 @@ void check_text(const char *where, const char *got, const char *expected)
 		test_fail(where, "expected \"%s\", got \"%s\"", expected, got);
 }
 
+void find_here(struct session *session)
+{
+	if (!top.size)
+		top = handle_of(session, OPS(at_absolute(test_export()), lookup(test_directory())));
+}
+
 struct session *new_client(struct session_options options)
 {
 	struct session *session = join_server(new_identity(), options);
 
 	OK(session, RECLAIM_COMPLETE);
-	if (!top.size)
-		top = handle_of(session, OPS(at_absolute(test_export()), lookup(test_directory())));
+	find_here(session);
 	return session;
 }
 
@@ -63,13 +69,14 @@ uint64_t get_number(struct session *session, struct ops place, unsigned int attr
 	return number_of(attributes_of(session, place, BIT(attribute)), attribute);
 }
 
-struct file open_file(const char *where, struct session *session, struct open open)
+struct file open_file_with(const char *where, struct session *session, struct open open,
+			   struct ops op)
 {
 	struct result *last;
 
 	if (!open.create.size && !local_exists(open.name))
 		local_file(open.name, 0666, 100);
-	last = check_end(where, NFS4_OK, NFS4_OK, START(session, here(), open_op(open), OP(GETFH)));
+	last = check_end(where, NFS4_OK, NFS4_OK, START(session, here(), op, OP(GETFH)));
 	return (struct file){
 		.session = session,
 		.handle = last->handle,
@@ -78,6 +85,11 @@ struct file open_file(const char *where, struct session *session, struct open op
 		.put = putfh(last->handle),
 		.result = last - 1,
 	};
+}
+
+struct file open_file(const char *where, struct session *session, struct open open)
+{
+	return open_file_with(where, session, open, open_op(open));
 }
 
 struct file delegated(const char *where, struct session *session, const char *name, uint32_t type)
@@ -224,6 +236,11 @@ void expire_clients(void)
 	for (char **directory = client_directories(); *directory; directory++)
 		CHECK(try_write(format_string("%s/ctl", *directory), "expire\n") ||
 		      !local_exists(*directory));
+}
+
+int lease_ms(void)
+{
+	return 1000 * atoi(read_text("/proc/fs/nfsd/nfsv4leasetime"));
 }
 
 bool in_grace(void)

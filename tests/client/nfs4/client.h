@@ -22,7 +22,8 @@ struct session *new_client(struct session_options options);
 
 /* From the pseudo-root. */
 struct ops at_absolute(const char *path);
-/* The test's directory, and paths relative to it. */
+/* The test's directory, and paths relative to it. A new client finds it. */
+void find_here(struct session *session);
 struct ops here(void);
 struct ops at(const char *path);
 struct message handle_of(struct session *session, struct ops place);
@@ -39,6 +40,8 @@ struct file {
 /* Opens a name in the test's directory. Without .create, it is made locally if missing. */
 #define OPEN_FILE(session, ...) open_file(HERE, session, (struct open){ __VA_ARGS__ })
 struct file open_file(const char *where, struct session *session, struct open open);
+struct file open_file_with(const char *where, struct session *session, struct open open,
+			   struct ops op);
 /* The same, and a delegation of this type must come with it. */
 #define DELEGATED(session, name, type) delegated(HERE, session, name, type)
 struct file delegated(const char *where, struct session *session, const char *name, uint32_t type);
@@ -65,6 +68,9 @@ void set_sysctl(const char *name, const char *value);
 char *client_directory(const struct client *client);
 /* Expires every client, such as those that earlier tests left. */
 void expire_clients(void);
+/* For a busy machine, and for a server that looks at its leases now and then. */
+#define LEASE_SLACK_MS 5000
+int lease_ms(void);
 bool in_grace(void);
 void await_end_of_grace(int milliseconds);
 

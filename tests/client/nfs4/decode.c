@@ -265,6 +265,7 @@ static void get_success(XDR *xdr, struct result *result)
 	case OP_CLOSE:
 	case OP_LOCK:
 	case OP_LOCKU:
+	case OP_OPEN_CONFIRM:
 	case OP_OPEN_DOWNGRADE:
 		result->stateid = get_fixed(xdr, NFS4_STATEID_SIZE);
 		break;
@@ -311,6 +312,10 @@ static void get_success(XDR *xdr, struct result *result)
 	case OP_TEST_STATEID:
 		get_list(xdr, result);
 		break;
+	case OP_SETCLIENTID:
+		result->client = get_u64(xdr);
+		result->verifier = get_u64(xdr);
+		break;
 	case OP_WRITE:
 		result->count = get_u32(xdr);
 		result->committed = get_u32(xdr);
@@ -355,6 +360,9 @@ static void get_result(XDR *xdr, struct result *result)
 		result->denied.length = get_u64(xdr);
 		result->denied.type = get_u32(xdr);
 		result->client = get_u64(xdr);
+		result->owner = get_opaque(xdr);
+	} else if (result->op == OP_SETCLIENTID && result->status == NFS4ERR_CLID_INUSE) {
+		get_opaque(xdr);
 		result->owner = get_opaque(xdr);
 	}
 }

@@ -218,7 +218,7 @@ static struct message state_owner(const char *name)
 	return JOIN(u64(0), string(name));
 }
 
-static struct ops lock(struct message locker, struct range range)
+struct ops lock_by(struct message locker, struct range range)
 {
 	return OP(LOCK, u32(range.type), u32(range.reclaim), u64(range.offset), u64(range.length),
 		  locker);
@@ -226,12 +226,12 @@ static struct ops lock(struct message locker, struct range range)
 
 struct ops lock_first(struct message open, const char *owner, struct range range)
 {
-	return lock(JOIN(u32(true), u32(0), open, u32(0), state_owner(owner)), range);
+	return lock_by(JOIN(u32(true), u32(0), open, u32(0), state_owner(owner)), range);
 }
 
 struct ops lock_more(struct message stateid, struct range range)
 {
-	return lock(JOIN(u32(false), stateid, u32(0)), range);
+	return lock_by(JOIN(u32(false), stateid, u32(0)), range);
 }
 
 struct ops lock_test(const char *owner, struct range range)

@@ -85,6 +85,7 @@ struct range {
 
 #define RANGE(...) ((struct range){ __VA_ARGS__ })
 #define WHOLE_FILE RANGE(WRITE_LT, 0, TO_THE_END)
+struct ops lock_by(struct message locker, struct range range);
 struct ops lock_first(struct message open, const char *owner, struct range range);
 struct ops lock_more(struct message stateid, struct range range);
 struct ops lock_test(const char *owner, struct range range);

@@ -8,16 +8,6 @@
 
 #include "client.h"
 
-enum {
-	/* For a busy machine, and for a server that looks at its leases now and then. */
-	SLACK_MS = 5000
-};
-
-static int lease_ms(void)
-{
-	return 1000 * atoi(read_text("/proc/fs/nfsd/nfsv4leasetime"));
-}
-
 static void stay_alive(struct session *session, int milliseconds)
 {
 	for (int64_t end = now_ms() + milliseconds; now_ms() < end;) {
@@ -29,7 +19,7 @@ static void stay_alive(struct session *session, int milliseconds)
 /* Returns a new client, once the others have been silent for longer than a lease. */
 static struct session *after_the_lease(void)
 {
-	idle(lease_ms() + SLACK_MS);
+	idle(lease_ms() + LEASE_SLACK_MS);
 	return NEW_CLIENT();
 }
 
@@ -50,7 +40,7 @@ TEST(sequence_keeps_a_lease_alive)
 	struct session *other;
 
 	take_lock(file, "locker", WHOLE_FILE);
-	stay_alive(file.session, lease_ms() + SLACK_MS);
+	stay_alive(file.session, lease_ms() + LEASE_SLACK_MS);
 	other = NEW_CLIENT();
 	FAILS(NFS4ERR_DENIED, other, file.put, lock_test("late", WHOLE_FILE));
 	FAILS(NFS4ERR_SHARE_DENIED, other, file.put, OPEN());
@@ -131,7 +121,7 @@ TEST(unconfirmed_client_is_forgotten)
 	struct client *client = new_identity();
 
 	introduce(connection, client);
-	idle(2 * lease_ms() + SLACK_MS);
+	idle(2 * lease_ms() + LEASE_SLACK_MS);
 	BARE(NFS4ERR_STALE_CLIENTID, connection, create_session(client, OPTIONS()));
 }
 
@@ -149,7 +139,7 @@ static void check_revoked_in_time(struct file file, struct ops conflict)
 			OK(holder, NO_OPS);
 		while (!answered_within(call, 1000));
 		status = check_end(HERE, NFS4_OK, NFS4ERR_DELAY, call)->status;
-		CHECK(now_ms() - start < lease_ms() + SLACK_MS);
+		CHECK(now_ms() - start < lease_ms() + LEASE_SLACK_MS);
 		idle(100);
 	} while (status);
 	CHECK_EQ(state_status(holder, file.delegation), NFS4ERR_DELEG_REVOKED);
@@ -204,7 +194,7 @@ TEST(ignored_recall_stalls_no_local_process_for_longer_than_a_lease, NFSRV_ONLY)
 		_exit(open("file", O_WRONLY) < 0);
 	file.session->silent = true;
 	while (!SYS(waitpid(child, &status, WNOHANG))) {
-		CHECK(now_ms() - start < lease_ms() + SLACK_MS);
+		CHECK(now_ms() - start < lease_ms() + LEASE_SLACK_MS);
 		stay_alive(file.session, 1);
 	}
 	CHECK_EQ(status, 0);

@@ -18,6 +18,8 @@ static unsigned int connection_count;
 static struct call *unanswered;
 static struct session *sessions;
 
+uint32_t session_minor_version = 1;
+
 int64_t now_ms(void)
 {
 	struct timespec now;
@@ -144,19 +146,28 @@ uint32_t free_slot(struct session *session)
 	return slot;
 }
 
-struct call *start_bare(struct connection *connection, struct ops ops)
+static struct call *start_compound(struct connection *connection, uint32_t minor_version,
+				   struct ops ops)
 {
-	struct call *call = send_call(connection, compound("", 1, ops));
+	struct call *call = send_call(connection, compound("", minor_version, ops));
 
 	call->count = ops.count;
 	return call;
 }
 
+struct call *start_bare(struct connection *connection, struct ops ops)
+{
+	return start_compound(connection, session_minor_version, ops);
+}
+
 struct call *start_in_slot(struct session *session, uint32_t slot, struct ops ops)
 {
-	struct ops first = sequence_op(session, slot, session->sequence[slot] + 1);
-	struct call *call = start_bare(session->connection, OPS(first, ops));
+	struct call *call;
 
+	if (!session->id.size)
+		return start_compound(session->connection, 0, ops);
+	call = start_bare(session->connection,
+			  OPS(sequence_op(session, slot, session->sequence[slot] + 1), ops));
 	call->session = session;
 	call->slot = slot;
 	session->busy[slot] = true;

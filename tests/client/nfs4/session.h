@@ -32,6 +32,7 @@ struct session_options {
 	struct connection *connection;
 };
 
+/* With no @id it stands for an NFSv4.0 client, whose calls have no SEQUENCE. */
 struct session {
 	struct client *client;
 	struct connection *connection; /* for the calls to come */
@@ -56,6 +57,9 @@ struct call {
 	uint32_t slot, count;
 	struct call *next;
 };
+
+/* Of the calls to come, other than those of NFSv4.0. At first it is 1. */
+extern uint32_t session_minor_version;
 
 int64_t now_ms(void);
 /* The input of these connections is handled during waits. */

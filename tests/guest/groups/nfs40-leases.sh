@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# NFSv4.0 clients that renew, fall silent or ignore a recall.
+
+nfs4_configure 10
+
+setup() {
+	nfs4_up
+	export_new ext4
+}
+
+teardown() {
+	nfs4_down
+}
+
+check_side_by_side nfs4 nfs40_leases
