@@ -30,6 +30,9 @@ kernel_arguments() {
 			rcupdate.rcu_cpu_stall_suppress=1)
 	else
 		words+=(sysctl.kernel.hung_task_panic=1)
+		# The guest has the host's TSC, and on a busy host can misjudge its rate twentyfold.
+		words+=("$(awk '$1 == "bogomips" { printf "tsc_early_khz=%d", $3 * 500; exit }' \
+			/proc/cpuinfo)")
 	fi
 	echo "${words[*]}"
 }
