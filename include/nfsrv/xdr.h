@@ -43,6 +43,7 @@ int xdr_pages_expect(struct xdr_pages *pages, u32 more);
 int xdr_pages_add(struct xdr_pages *pages, struct page *page, u32 offset, u32 length);
 int xdr_pages_add_copy(struct xdr_pages *pages, struct page_frag *frag, const void *data,
 		       u32 length);
+void *xdr_pages_claim(struct xdr_pages *pages, struct page_frag *frag, u32 length);
 int xdr_pages_move(struct xdr_pages *to, struct xdr_pages *from);
 int xdr_pages_unshare(struct xdr_pages *pages, struct page_frag *frag);
 void xdr_pages_iter(const struct xdr_pages *pages, u32 offset, u32 length, struct iov_iter *iter);

@@ -39,6 +39,8 @@ EXPORT_SYMBOL_GPL(xdr_pages_expect);
 /* A vector may span the pages of one folio, since one reference holds them all. */
 static bool continues(const struct bio_vec *last, struct page *page, u32 offset)
 {
+	if (last->bv_page == page)
+		return last->bv_offset + last->bv_len == offset;
 	if (compound_head(last->bv_page) != compound_head(page))
 		return false;
 	return page_to_phys(last->bv_page) + last->bv_offset + last->bv_len ==
@@ -84,6 +86,16 @@ int xdr_pages_add_copy(struct xdr_pages *pages, struct page_frag *frag, const vo
 		length -= part;
 	}
 	return 0;
+}
+
+/* Appends @length bytes of @frag, a page at most, for the caller to fill. NULL if it cannot. */
+void *xdr_pages_claim(struct xdr_pages *pages, struct page_frag *frag, u32 length)
+{
+	if (!skb_page_frag_refill(length, frag, GFP_KERNEL) ||
+	    xdr_pages_add(pages, frag->page, frag->offset, length))
+		return NULL;
+	frag->offset += length;
+	return page_address(frag->page) + frag->offset - length;
 }
 
 /* Appends all of @from, which is left empty. On failure neither changes. */

@@ -120,6 +120,20 @@ static bool is_reply(struct rpc_request *req)
 	return reply;
 }
 
+static void end_record(struct receive_turn *turn, struct rpc_request *req, u32 length)
+{
+	rpc_count(req->server, records);
+	rpc_request_received(req, length);
+	/* The peer did not bind the port that we called, so that port proves nothing of it. */
+	if (unlikely(turn->conn->outbound) && !is_reply(req)) {
+		rpc_request_free(req);
+		turn->error = -EPROTO;
+		return;
+	}
+	list_add_tail(&req->link, &turn->calls);
+	turn->count++;
+}
+
 static void end_fragment(struct receive_turn *turn)
 {
 	struct tcp_connection *conn = turn->conn;
@@ -130,15 +144,7 @@ static void end_fragment(struct receive_turn *turn)
 	if (!(ntohl(conn->marker) & LAST_FRAGMENT))
 		return;
 
-	rpc_count(transport->server, records);
-	rpc_request_received(conn->incoming, conn->record_length);
-	/* The peer did not bind the port that we called, so that port proves nothing of it. */
-	if (unlikely(conn->outbound) && !is_reply(conn->incoming)) {
-		turn->error = -EPROTO;
-		return;
-	}
-	list_add_tail(&conn->incoming->link, &turn->calls);
-	turn->count++;
+	end_record(turn, conn->incoming, conn->record_length);
 	conn->incoming = NULL;
 	conn->record_length = 0;
 	drop_crumbs(conn);
@@ -233,6 +239,55 @@ static u32 take_body(struct receive_turn *turn, const struct sk_buff *skb, u32 o
 	return length;
 }
 
+/* The bytes at @offset where they lie, and in *@length how many are together; or NULL. */
+static const u8 *bytes_in_place(const struct sk_buff *skb, u32 offset, u32 *length)
+{
+	u32 size = skb_headlen(skb);
+	const u8 *bytes = skb->data;
+	int i;
+
+	for (i = 0; offset >= size; i++) {
+		if (i == skb_shinfo(skb)->nr_frags || IS_ENABLED(CONFIG_HIGHMEM) ||
+		    !nfsrv_skb_readable(skb))
+			return NULL;
+		offset -= size;
+		size = skb_frag_size(&skb_shinfo(skb)->frags[i]);
+		bytes = skb_frag_address(&skb_shinfo(skb)->frags[i]);
+	}
+	*length = min(*length, size - offset);
+	return bytes + offset;
+}
+
+/* Most records are short and in one piece. This takes a run of those, between records. */
+static u32 take_short_records(struct receive_turn *turn, const struct sk_buff *skb, u32 offset,
+			      u32 length)
+{
+	struct rpc_transport *transport = &turn->conn->base.transport;
+	const u8 *bytes = bytes_in_place(skb, offset, &length);
+	u32 used = 0;
+
+	while (bytes && !turn->error && length - used > XDR_WORD && turn->count < RECEIVE_CALLS) {
+		struct rpc_request *req;
+		__be32 marker;
+		u32 size;
+
+		memcpy(&marker, bytes + used, XDR_WORD);
+		/* A local sender may still change its pages, so the marker is read once. */
+		barrier();
+		size = ntohl(marker) ^ LAST_FRAGMENT;
+		if (size > min_t(u32, length - used - XDR_WORD, RPC_INLINE_SIZE) ||
+		    !rpc_transport_admit(transport, size))
+			break;
+		req = rpc_request_alloc(transport, size);
+		if (!req)
+			break;
+		memcpy(req->call_buffer, bytes + used + XDR_WORD, size);
+		end_record(turn, req, size);
+		used += XDR_WORD + size;
+	}
+	return used;
+}
+
 /* Takes the steps that need no more bytes. Returns false when the turn is over. */
 static bool advance(struct receive_turn *turn)
 {
@@ -256,11 +311,14 @@ static int take_skb(read_descriptor_t *desc, struct sk_buff *skb, unsigned int o
 	u32 used = 0;
 
 	while (advance(turn) && used < length) {
-		u32 part;
+		struct tcp_connection *conn = turn->conn;
+		u32 part = 0;
 
-		if (turn->conn->in_fragment)
+		if (conn->in_fragment)
 			part = take_body(turn, skb, offset + used, length - used);
-		else
+		else if (!conn->incoming && !conn->marker_length)
+			part = take_short_records(turn, skb, offset + used, length - used);
+		if (!part)
 			part = take_marker(turn, skb, offset + used, length - used);
 		used += part;
 		turn->bytes += part;
@@ -322,20 +380,34 @@ static void empty_outbox(struct tcp_connection *conn)
 	rpc_request_free_list(&conn->outbox_requests);
 }
 
+static int add_to_outbox(struct tcp_connection *conn, struct xdr_writer *reply)
+{
+	struct page_frag *frag = &current->task_frag;
+	u32 length = xdr_written(reply);
+	__be32 *record, marker = htonl(LAST_FRAGMENT | length);
+
+	if (reply->payload.length || length > RPC_INLINE_SIZE)
+		return xdr_pages_add_copy(&conn->outbox, frag, &marker, XDR_WORD) ?:
+			       xdr_writer_drain(reply, &conn->outbox, frag);
+
+	record = xdr_pages_claim(&conn->outbox, frag, XDR_WORD + length);
+	if (!record)
+		return -ENOMEM;
+	memcpy(record, &marker, XDR_WORD);
+	memcpy(record + 1, reply->base, length);
+	return 0;
+}
+
 /* Lays replies end to end, so that a batch is one call into TCP and few packets. */
 static int fill_outbox(struct tcp_connection *conn, struct list_head *replies)
 {
-	struct page_frag *frag = &current->task_frag;
 	int err = 0;
 
 	while (!err && !list_empty(replies) && conn->outbox.length < SEND_BYTES) {
 		struct rpc_request *req = list_first_entry(replies, typeof(*req), link);
-		__be32 marker = htonl(LAST_FRAGMENT | xdr_written(&req->reply));
 
 		list_move_tail(&req->link, &conn->outbox_requests);
-		err = xdr_pages_add_copy(&conn->outbox, frag, &marker, sizeof(marker));
-		if (!err)
-			err = xdr_writer_drain(&req->reply, &conn->outbox, frag);
+		err = add_to_outbox(conn, &req->reply);
 	}
 	return err;
 }
