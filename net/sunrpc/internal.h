@@ -95,6 +95,7 @@ int rpc_udp_create(struct rpc_server *server, struct socket *socket);
 /* transport.c */
 int rpc_transports_init(void);
 void rpc_transports_exit(void);
+void rpc_transport_put_many(struct rpc_transport *transport, unsigned int count);
 void rpc_transports_check(struct rpc_server *server);
 void rpc_transports_close_all(struct rpc_server *server);
 

@@ -16,6 +16,7 @@
 /* A transport that holds nothing may always take in one call of this size. */
 #define SMALL_CALL SZ_8K
 #define COUNTER_BATCH SZ_256K
+#define FREE_BATCH 16
 
 unsigned int rpc_max_memory_mib;
 
@@ -244,28 +245,47 @@ void rpc_request_received(struct rpc_request *req, u32 length)
 }
 EXPORT_SYMBOL_GPL(rpc_request_received);
 
+static void release(struct rpc_request *req)
+{
+	if (req->transport_data)
+		req->transport->ops->release(req);
+	if (unlikely(req->args.rest))
+		xdr_reader_release(&req->args);
+	if (!xdr_pages_unused(&req->call_pages))
+		xdr_pages_release(&req->call_pages);
+	xdr_writer_release(&req->reply);
+	uncharge(req);
+}
+
 /* Needs process context. */
 void rpc_request_free(struct rpc_request *req)
 {
 	struct rpc_transport *transport = req->transport;
 
-	if (req->transport_data)
-		transport->ops->release(req);
-	xdr_reader_release(&req->args);
-	xdr_pages_release(&req->call_pages);
-	xdr_writer_release(&req->reply);
-	uncharge(req);
+	release(req);
 	kmem_cache_free(request_cache, req);
 	rpc_transport_put(transport);
 }
 EXPORT_SYMBOL_GPL(rpc_request_free);
 
+/* All of @requests are of one transport. */
 void rpc_request_free_list(struct list_head *requests)
 {
 	struct rpc_request *req, *next;
+	void *batch[FREE_BATCH];
+	unsigned int count = 0;
 
-	list_for_each_entry_safe(req, next, requests, link)
-		rpc_request_free(req);
+	list_for_each_entry_safe(req, next, requests, link) {
+		struct rpc_transport *transport = req->transport;
+
+		release(req);
+		batch[count++] = req;
+		if (count < FREE_BATCH && !list_entry_is_head(next, requests, link))
+			continue;
+		kmem_cache_free_bulk(request_cache, count, batch);
+		rpc_transport_put_many(transport, count);
+		count = 0;
+	}
 	INIT_LIST_HEAD(requests);
 }
 EXPORT_SYMBOL_GPL(rpc_request_free_list);

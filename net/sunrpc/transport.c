@@ -87,10 +87,15 @@ static void close(struct work_struct *work)
 	rpc_transport_put(transport);
 }
 
+void rpc_transport_put_many(struct rpc_transport *transport, unsigned int count)
+{
+	if (refcount_sub_and_test(count, &transport->references))
+		queue_work(teardown_workqueue, &transport->destroy_work);
+}
+
 void rpc_transport_put(struct rpc_transport *transport)
 {
-	if (refcount_dec_and_test(&transport->references))
-		queue_work(teardown_workqueue, &transport->destroy_work);
+	rpc_transport_put_many(transport, 1);
 }
 
 static void destroy(struct work_struct *work)
