@@ -5,7 +5,7 @@
  * reference here and asks no other cache. Any change to the exports forgets it all.
  */
 #include <linux/cred.h>
-#include <linux/jhash.h>
+#include <linux/hash.h>
 #include <linux/slab.h>
 #include <net/ipv6.h>
 
@@ -110,6 +110,17 @@ static struct caller_set *table_of(struct nfsrv_exports *exports)
 	return READ_ONCE(exports->callers);
 }
 
+/* The host's hash is keyed, so a client cannot aim at the set of another. */
+static u32 hash_caller(const struct rpc_request *req)
+{
+	const u32 *words = (const u32 *)&req->identity;
+	u32 i, hash = req->ends->host_hash;
+
+	for (i = 0; i < rpc_identity_size(&req->identity) / sizeof(u32); i++)
+		hash = __hash_32(rol32(hash, 5) ^ words[i]);
+	return hash;
+}
+
 static int identify(struct nfsrv_call *call)
 {
 	struct nfsrv_exports *exports = call->nn->exports;
@@ -121,9 +132,8 @@ static int identify(struct nfsrv_call *call)
 
 	if (!set)
 		return -ENOMEM;
-	hash = jhash2((const u32 *)&req->identity, rpc_identity_size(&req->identity) / sizeof(u32),
-		      req->ends->host_hash);
-	set += hash % CALLER_SETS;
+	hash = hash_caller(req);
+	set += reciprocal_scale(hash, CALLER_SETS);
 	call->caller = find(exports, set, hash, req);
 	if (likely(call->caller))
 		return 0;
