@@ -56,70 +56,49 @@ static int choose_type(struct nfsrv_creation *what)
 	}
 }
 
-int nfs2_create(struct rpc_request *req)
+/* @type is 0 for CREATE, whose attributes tell. */
+static int create(struct rpc_request *req, umode_t type)
 {
 	struct nfsrv_object child __free(object) = {};
 	struct nfsrv_object dir __free(object) = {};
 	struct xdr_bytes name = get_place(&req->args, &dir);
-	struct nfsrv_creation what = {};
+	struct nfsrv_creation what = { .type = type };
 	struct nfsrv_change change = {};
 	int err;
 
+	if (S_ISLNK(type))
+		what.target = nfs2_get_name(&req->args);
 	nfs2_get_new_attrs(&req->args, &what.attrs);
 	if (xdr_failed(&req->args))
 		return -EBADMSG;
 
-	err = object_resolve(req, &dir, S_IFDIR) ?: choose_type(&what);
+	err = object_resolve(req, &dir, S_IFDIR);
+	if (!err && !type)
+		err = choose_type(&what);
+	if (!err && what.target.length > NFS2_MAXPATHLEN)
+		err = -ENAMETOOLONG;
 	if (!err)
 		err = object_create(&dir, name, &what, &child, &change);
 	/* A diskless SunOS client sends CREATE for "> /dev/null", and wants the device. */
 	if (err == -EEXIST && S_ISREG(what.type) && child.dentry && d_is_special(child.dentry))
 		err = 0;
 
-	return nfs2_reply_child(req, err, &child);
+	return S_ISLNK(type) ? nfs2_reply_status(req, err) : nfs2_reply_child(req, err, &child);
+}
+
+int nfs2_create(struct rpc_request *req)
+{
+	return create(req, 0);
 }
 
 int nfs2_mkdir(struct rpc_request *req)
 {
-	struct nfsrv_object child __free(object) = {};
-	struct nfsrv_object dir __free(object) = {};
-	struct xdr_bytes name = get_place(&req->args, &dir);
-	struct nfsrv_creation what = { .type = S_IFDIR };
-	struct nfsrv_change change = {};
-	int err;
-
-	nfs2_get_new_attrs(&req->args, &what.attrs);
-	if (xdr_failed(&req->args))
-		return -EBADMSG;
-
-	err = object_resolve(req, &dir, S_IFDIR);
-	if (!err)
-		err = object_create(&dir, name, &what, &child, &change);
-
-	return nfs2_reply_child(req, err, &child);
+	return create(req, S_IFDIR);
 }
 
 int nfs2_symlink(struct rpc_request *req)
 {
-	struct nfsrv_object child __free(object) = {};
-	struct nfsrv_object dir __free(object) = {};
-	struct xdr_bytes name = get_place(&req->args, &dir);
-	struct nfsrv_creation what = { .type = S_IFLNK };
-	struct nfsrv_change change = {};
-	int err;
-
-	what.target = nfs2_get_name(&req->args);
-	nfs2_get_new_attrs(&req->args, &what.attrs);
-	if (xdr_failed(&req->args))
-		return -EBADMSG;
-
-	err = object_resolve(req, &dir, S_IFDIR);
-	if (!err && what.target.length > NFS2_MAXPATHLEN)
-		err = -ENAMETOOLONG;
-	if (!err)
-		err = object_create(&dir, name, &what, &child, &change);
-
-	return nfs2_reply_status(req, err);
+	return create(req, S_IFLNK);
 }
 
 static int remove(struct rpc_request *req, umode_t type)
