@@ -15,35 +15,74 @@ int nfs4_begin_io(struct nfs4_compound *c, struct nfsrv_object *file, const stru
 	return err ?: state_begin_io(c->client, id, access, file);
 }
 
-int nfs4_read(struct nfs4_compound *c)
+/* What READ and READ_PLUS find at @offset: @hole bytes of zeros, and then @data. */
+struct contents {
+	u64 offset;
+	u32 hole;
+	struct xdr_pages data;
+	bool eof;
+};
+
+/* The caller releases @found->data, whatever the result. */
+static int read_contents(struct nfs4_compound *c, bool find_hole, struct contents *found)
 {
 	struct nfsrv_object *file = &c->here.object;
-	struct xdr_pages data;
 	struct stateid id;
-	u64 offset;
 	u32 count;
-	bool eof;
 	int err;
 
+	xdr_pages_init(&found->data);
 	nfs4_get_stateid(c, &id, false);
-	offset = xdr_get_u64(c->in);
+	found->offset = xdr_get_u64(c->in);
 	count = min3(xdr_get_u32(c->in), rpc_reply_budget(c->req), c->reply_limit);
 	err = nfs4_begin_io(c, file, &id, NFS4_SHARE_ACCESS_READ);
 	if (err)
 		return err;
 
-	xdr_pages_init(&data);
-	err = object_read(file, offset, count, &data, &eof);
+	found->hole = find_hole ? object_leading_hole(file, found->offset, count) : 0;
+	err = object_read(file, found->offset + found->hole, count - found->hole, &found->data,
+			  &found->eof);
 	state_end_io(file);
 	/* A later operation must not change what this one has read. */
 	if (!err && c->index + 1 < c->count)
-		err = xdr_pages_unshare(&data, &current->task_frag);
+		err = xdr_pages_unshare(&found->data, &current->task_frag);
+	return err;
+}
+
+int nfs4_read(struct nfs4_compound *c)
+{
+	struct contents found;
+	int err = read_contents(c, false, &found);
 
 	if (!err) {
-		xdr_put_bool(c->out, eof);
-		xdr_put_payload(c->out, &data);
+		xdr_put_bool(c->out, found.eof);
+		xdr_put_payload(c->out, &found.data);
 	}
-	xdr_pages_release(&data);
+	xdr_pages_release(&found.data);
+	return err;
+}
+
+/* RFC 7862 section 15.10. The hole stays inside the range, since that may be a locked one. */
+int nfs4_read_plus(struct nfs4_compound *c)
+{
+	struct contents found;
+	int err = read_contents(c, true, &found);
+
+	if (!err) {
+		xdr_put_bool(c->out, found.eof);
+		xdr_put_u32(c->out, !!found.hole + !!found.data.length);
+	}
+	if (!err && found.hole) {
+		xdr_put_u32(c->out, NFS4_CONTENT_HOLE);
+		xdr_put_u64(c->out, found.offset);
+		xdr_put_u64(c->out, found.hole);
+	}
+	if (!err && found.data.length) {
+		xdr_put_u32(c->out, NFS4_CONTENT_DATA);
+		xdr_put_u64(c->out, found.offset + found.hole);
+		xdr_put_payload(c->out, &found.data);
+	}
+	xdr_pages_release(&found.data);
 	return err;
 }
 

@@ -232,6 +232,7 @@ int nfs4_renew(struct nfs4_compound *c);
 int nfs4_begin_io(struct nfs4_compound *c, struct nfsrv_object *file, const struct stateid *id,
 		  u32 access);
 int nfs4_read(struct nfs4_compound *c);
+int nfs4_read_plus(struct nfs4_compound *c);
 int nfs4_readlink(struct nfs4_compound *c);
 int nfs4_write(struct nfs4_compound *c);
 int nfs4_commit(struct nfs4_compound *c);
@@ -272,6 +273,7 @@ int nfs4_delegreturn(struct nfs4_compound *c);
 
 /* ranges.c */
 int nfs4_seek(struct nfs4_compound *c);
+int nfs4_io_advise(struct nfs4_compound *c);
 int nfs4_allocate(struct nfs4_compound *c);
 int nfs4_deallocate(struct nfs4_compound *c);
 int nfs4_clone(struct nfs4_compound *c);

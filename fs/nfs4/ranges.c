@@ -4,7 +4,14 @@
  */
 #include "nfs4.h"
 
-#define CONTENT_HOLE 1
+/* IO_ADVISE_type4 (section 15.5.1) */
+#define HINT_NORMAL BIT(0)
+#define HINT_SEQUENTIAL BIT(1)
+#define HINT_BACKWARDS BIT(2)
+#define HINT_RANDOM BIT(3)
+#define HINT_WILLNEED BIT(4)
+#define HINT_DONTNEED BIT(6)
+#define HINT_READ BIT(8)
 
 int nfs4_seek(struct nfs4_compound *c)
 {
@@ -16,7 +23,7 @@ int nfs4_seek(struct nfs4_compound *c)
 
 	nfs4_get_stateid(c, &id, false);
 	offset = xdr_get_u64(c->in);
-	hole = xdr_get_bounded(c->in, CONTENT_HOLE);
+	hole = xdr_get_bounded(c->in, NFS4_CONTENT_HOLE);
 	err = nfs4_begin_io(c, file, &id, NFS4_SHARE_ACCESS_READ);
 	if (err)
 		return err;
@@ -30,6 +37,51 @@ int nfs4_seek(struct nfs4_compound *c)
 		xdr_put_u64(c->out, offset);
 	}
 	return err;
+}
+
+/* Hints that contradict each other cancel out. */
+static int advice_for(u32 hints)
+{
+	int advice = 0;
+
+	if (hints & HINT_SEQUENTIAL && !(hints & (HINT_BACKWARDS | HINT_RANDOM)))
+		advice |= NFSRV_ADVISE_SEQUENTIAL;
+	if (hints & (HINT_WILLNEED | HINT_READ) && !(hints & HINT_DONTNEED))
+		advice |= NFSRV_ADVISE_WILLNEED;
+	return advice;
+}
+
+int nfs4_io_advise(struct nfs4_compound *c)
+{
+	struct nfsrv_object *file = &c->here.object;
+	struct nfs4_bitmap hints, taken = {};
+	u64 offset, length;
+	struct stateid id;
+	int err, advice;
+
+	nfs4_get_stateid(c, &id, false);
+	offset = xdr_get_u64(c->in);
+	length = xdr_get_u64(c->in);
+	nfs4_get_bitmap(c->in, &hints);
+	err = nfs4_begin_io(c, file, &id, NFS4_SHARE_ACCESS_READ);
+	if (err)
+		return err;
+
+	advice = advice_for(hints.words[0]);
+	if (advice)
+		advice = object_advise(file, offset, length, advice);
+	state_end_io(file);
+	if (advice < 0)
+		return advice;
+
+	if (advice & NFSRV_ADVISE_SEQUENTIAL)
+		taken.words[0] |= HINT_SEQUENTIAL;
+	if (advice & NFSRV_ADVISE_WILLNEED)
+		taken.words[0] |= HINT_WILLNEED;
+	if (!advice)
+		taken.words[0] = HINT_NORMAL;
+	nfs4_put_bitmap(c->out, &taken);
+	return 0;
 }
 
 static int allocate(struct nfs4_compound *c, bool punch)

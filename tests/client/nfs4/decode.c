@@ -212,6 +212,26 @@ static void get_delegation(XDR *xdr, struct result *result)
 	}
 }
 
+/* Holes and then data, with no gap. */
+static void get_contents(XDR *xdr, struct result *result)
+{
+	result->eof = get_bool(xdr);
+	result->count = get_u32(xdr);
+	for (uint32_t i = 0; i < result->count; i++) {
+		bool hole = get_bool(xdr);
+		uint64_t offset = get_u64(xdr);
+
+		if (!i)
+			result->offset = offset;
+		CHECK_EQ(offset, result->offset + result->hole);
+		CHECK_EQ(result->data.size, 0);
+		if (hole)
+			result->hole += get_u64(xdr);
+		else
+			result->data = get_opaque(xdr);
+	}
+}
+
 static void get_listing(XDR *xdr, struct result *result)
 {
 	result->verifier = get_u64(xdr);
@@ -296,6 +316,12 @@ static void get_success(XDR *xdr, struct result *result)
 	case OP_READ:
 		result->eof = get_bool(xdr);
 		result->data = get_opaque(xdr);
+		break;
+	case OP_READ_PLUS:
+		get_contents(xdr, result);
+		break;
+	case OP_IO_ADVISE:
+		result->set = get_bitmap(xdr);
 		break;
 	case OP_READDIR:
 		get_listing(xdr, result);

@@ -34,6 +34,7 @@ struct result {
 	uint32_t op, status;
 	struct message handle, stateid, session;
 	struct message data; /* READ, READLINK */
+	uint64_t offset, hole; /* READ_PLUS: where it starts, and the zeros before @data */
 	struct attributes *attributes;
 	struct entry *entries;
 	bool eof;
@@ -43,7 +44,7 @@ struct result {
 	uint64_t verifier;
 	uint32_t supported, access;
 	struct change change, target_change;
-	__uint128_t set; /* the attributes that were set */
+	__uint128_t set; /* the attributes that were set, or the hints that were taken */
 	uint32_t flags; /* or the direction of a connection */
 	uint32_t delegation_type, why_none;
 	struct message delegation;

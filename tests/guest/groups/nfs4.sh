@@ -35,4 +35,4 @@ teardown() {
 }
 
 check_program nfs4 compound identity sessions slots attributes acl namespace names listing data \
-	opens stateids locks delegations recalls backchannel limits
+	hints opens stateids locks delegations recalls backchannel limits

@@ -56,6 +56,20 @@ test_holes_are_found_where_they_are() {
 }
 check holes_are_found_where_they_are short
 
+# Only a client with READ_PLUS is spared the zeros.
+test_sparse_file_reads_back() {
+	local before
+
+	xfs_io -f -c 'pwrite -q 4097 3' -c 'pwrite -q 1100k 70k' -c 'pwrite -q 8191k 1k' \
+		-c 'falloc 9m 1m' -c 'truncate 32m' "$TEST_EXPORT/holes"
+	before=$(server_counter io 0)
+	cmp {"$TEST_EXPORT",/mnt/1}/holes
+	cmp "$TEST_EXPORT/holes" <(dd if=/mnt/1/holes iflag=direct bs=1000k status=none)
+	[[ $SERVER == stock || $(uname -r) == 6.1.* ]] ||
+		(($(server_counter io 0) - before < 8 << 20))
+}
+check sparse_file_reads_back short
+
 test_space_is_allocated_and_punched() {
 	: >/mnt/1/space
 	using ALLOCATE fallocate -l 2M /mnt/1/space
