@@ -3,7 +3,7 @@
 
 BIN := ../../build/bin
 OBJ := ../../build/load
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2 -g -flto=auto
 TIRPC_CFLAGS ?= -isystem /usr/include/tirpc
 TIRPC_LIBS ?= -ltirpc
 

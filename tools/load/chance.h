@@ -8,6 +8,16 @@
 
 #include <math.h>
 #include <stdint.h>
+#include <sys/random.h>
+#include <time.h>
+
+/* Differs from run to run. It need not be secret, so it does not wait for a new host's entropy. */
+static inline uint32_t chance_unique(void)
+{
+	uint32_t value = time(NULL);
+
+	return getrandom(&value, sizeof(value), GRND_INSECURE) < 0 ? value ^ clock() : value;
+}
 
 static inline uint32_t chance_next(uint64_t *state)
 {

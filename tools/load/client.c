@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "chance.h"
 #include "client.h"
 
 #define FILL_SIZE (32 * 1024)
@@ -98,7 +99,7 @@ bool client_follow(struct client *client, const char *path, struct handle *handl
 
 bool workspace_make(struct client *client, struct workspace *workspace)
 {
-	snprintf(workspace->name, sizeof(workspace->name), "nfsrv-load.%08x", arc4random());
+	snprintf(workspace->name, sizeof(workspace->name), "nfsrv-load.%08x", chance_unique());
 	if (!client_change(client, MKDIR, workspace->parent, workspace->name))
 		return false;
 	workspace->handle = *workspace->parent;

@@ -9,6 +9,7 @@
 #include <sys/epoll.h>
 #include <unistd.h>
 
+#include "chance.h"
 #include "channel.h"
 #include "console.h"
 #include "dial.h"
@@ -138,7 +139,7 @@ struct connection *connection_open(const struct endpoint *endpoint)
 	conn->endpoint = endpoint;
 	conn->transport = endpoint->udp ? &datagram_transport : &stream_transport;
 	/* The server's reply cache may remember an earlier run from this port. */
-	conn->serial = arc4random();
+	conn->serial = chance_unique();
 	conn->calls = calloc(endpoint->slots, sizeof(*conn->calls));
 	conn->channels = calloc(endpoint->sockets, sizeof(*conn->channels));
 	conn->current = conn->channels;

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "chance.h"
 #include "session.h"
 
 #define NFSPROC4_COMPOUND 1
@@ -94,7 +95,7 @@ static bool exchange_id(struct client *client, uint32_t *sequence)
 	struct wire *call = begin_compound(client, 0, 1, OP_EXCHANGE_ID), *reply;
 	char owner[32];
 
-	snprintf(owner, sizeof(owner), "nfsrv-load %08x%08x", arc4random(), arc4random());
+	snprintf(owner, sizeof(owner), "nfsrv-load %08x%08x", chance_unique(), chance_unique());
 	put64(call, 1); /* verifier */
 	put_string(call, owner);
 	put32(call, 0); /* flags */

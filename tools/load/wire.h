@@ -102,8 +102,13 @@ static inline void put_fixed(struct wire *wire, const void *data, uint32_t lengt
 
 static inline void put_opaque(struct wire *wire, const void *data, uint32_t length)
 {
-	put32(wire, length);
-	put_fixed(wire, data, length);
+	int32_t *words = wire_bytes(wire, BYTES_PER_XDR_UNIT + length);
+
+	if (!words)
+		return;
+	words[RNDUP(length) / BYTES_PER_XDR_UNIT] = 0;
+	IXDR_PUT_U_INT32(words, length);
+	memcpy(words, data, length);
 }
 
 static inline void put_string(struct wire *wire, const char *string)

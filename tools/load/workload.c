@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "chance.h"
 #include "check.h"
 #include "workload.h"
 
@@ -151,7 +152,7 @@ bool workload_run(struct client *client, const struct workload *workload,
 		.workload = workload,
 		.file_count = file_count,
 		.slot_count = file_count * workload->depth,
-		.writer = (uint64_t)arc4random() << 1 | 1,
+		.writer = (uint64_t)chance_unique() << 1 | 1,
 	};
 	bool good = prepare(&run, handles) && make_calls(&run, workload->warm_up);
 	uint64_t start = clock_now();

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "../../load/chance.h"
 #include "../../load/clock.h"
 #include "../../load/connection.h"
 #include "link.h"
@@ -57,7 +58,7 @@ struct connection *connection_open(const struct endpoint *endpoint)
 	conn->version = endpoint->version;
 	conn->uid = geteuid();
 	conn->gid = getegid();
-	conn->serial = arc4random();
+	conn->serial = chance_unique();
 	conn->credits = 1;
 	return conn;
 }
