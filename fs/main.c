@@ -150,6 +150,7 @@ static const struct {
 	{ state_nfsdcld_init, state_nfsdcld_exit },
 	{ nfsrv_sysctl_register, nfsrv_sysctl_unregister },
 	{ nfsrv_counters_register, nfsrv_counters_unregister },
+	{ nfsrv_netlink_register, nfsrv_netlink_unregister },
 	{ nfsrv_filesystem_register, nfsrv_filesystem_unregister },
 };
 

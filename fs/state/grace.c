@@ -12,12 +12,6 @@
 
 #define OWED_MAX 16384
 
-struct known_client {
-	struct hlist_node link;
-	u32 length;
-	u8 name[];
-};
-
 static struct known_client *find_known(struct nfsrv_state *state, const u8 *name, u32 length)
 {
 	struct known_client *known;

@@ -81,6 +81,13 @@ struct state_delegation {
 	bool ask_failed;
 };
 
+/* A client from before the restart. */
+struct known_client {
+	struct hlist_node link;
+	u32 length;
+	u8 name[];
+};
+
 static inline struct state_open *open_of(struct state_object *object)
 {
 	return container_of(object, struct state_open, base);

@@ -8,6 +8,7 @@
 
 #include <nfsrv/rpc.h>
 
+#define REFUSALS_KEPT 256
 #define REFUSAL_PATH_SIZE 256
 #define REFUSAL_FLAVORS 8
 

@@ -12,7 +12,6 @@
 
 #include "internal.h"
 
-#define ENTRIES_MAX 256
 #define ENTRIES_PER_HOST 32
 /* A refusal that goes on is logged again this often. */
 #define LOG_AGAIN (600 * HZ)
@@ -108,7 +107,7 @@ static struct entry *entry_for(struct rpc_refusals *record, const struct refusal
 
 	if (own_count >= ENTRIES_PER_HOST) {
 		entry = own;
-	} else if (record->entry_count >= ENTRIES_MAX) {
+	} else if (record->entry_count >= REFUSALS_KEPT) {
 		entry = advisory ?: list_last_entry(&record->entries, struct entry, link);
 	} else {
 		entry = kzalloc(sizeof(*entry), GFP_NOWAIT | __GFP_NOWARN);
