@@ -3,6 +3,7 @@
  * nfsrvctl: the table of commands, and the options that all of them share.
  */
 #include <err.h>
+#include <getopt.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,6 +22,19 @@ struct command {
 };
 
 static const struct command commands[] = {
+	{ "status", "", "Show what the server offers, and how it is doing", command_status, true },
+	{ "top", "[--interval SECONDS] [--count N] [--rows N] [--sort ops|bytes]\n--totals",
+	  "Show the load by client, export and operation", command_top, true },
+	{ "why", "[CLIENT]\nCLIENT PATH", "Explain recent refusals, or what a mount would meet",
+	  command_why, true },
+	{ "clients", "[--brief] [CLIENT]\nexpire CLIENT",
+	  "List NFSv4 clients with their opens, locks and delegations", command_clients, true },
+	{ "metrics", "[--no-clients]", "Print counters and latency histograms for Prometheus",
+	  command_metrics, true },
+	{ "limit",
+	  "[list]\nset SUBJECT [ops=RATE] [bytes=RATE]\nset SUBJECT unlimited\nremove SUBJECT\n"
+	  "--load|--check [FILE]",
+	  "Limit an address, a network, * or an export's path", command_limit, true },
 	{ "enable", "[--check] [--force] [--reload]",
 	  "Run nfs-server.service on nfsrv, now and after a reboot", command_enable, false },
 	{ "disable", "[--force]", "Go back to the stock server", command_disable, false },
@@ -65,6 +79,19 @@ void usage_error(const char *format, ...)
 	else
 		print_commands(stderr);
 	exit(EXIT_USAGE);
+}
+
+int next_option(int argc, char **argv, const struct option *known)
+{
+	int option = getopt_long(argc, argv, ":", known, NULL);
+
+	if (option == ':')
+		usage_error("%s needs a value", argv[optind - 1]);
+	if (option == '?' && optopt && strncmp(argv[optind - 1], "--", 2))
+		usage_error("there is no option -%c", optopt);
+	if (option == '?')
+		usage_error("there is no option %s", argv[optind - 1]);
+	return option;
 }
 
 static const struct command *find_command(const char *name)

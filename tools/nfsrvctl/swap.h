@@ -21,6 +21,8 @@ struct export_line {
 
 typedef void export_line_fn(const struct export_line *line, void *context);
 
+/* Undoes the \ooo escapes of a path, in place. */
+void decode_octal(char *word);
 /* Calls @visit for each client of each export. */
 void export_lines_read(FILE *stream, const char *file, export_line_fn *visit, void *context);
 /* What these options need that nfsrv does not have, or NULL. */

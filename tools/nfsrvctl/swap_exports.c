@@ -32,7 +32,7 @@ static int next_char(struct reader *reader)
 	return c;
 }
 
-static void decode_octal(char *word)
+void decode_octal(char *word)
 {
 	for (const char *from = word; *from; word++) {
 		if (*from == '\\' && strspn(from + 1, "01234567") >= 3) {
