@@ -29,7 +29,7 @@ demo:
 	@$(LAB) run tools/demo
 
 check:
-	@$(INSTALL) host toolchain
+	@$(INSTALL) host toolchain check
 	@tools/lab/check
 
 check-install:

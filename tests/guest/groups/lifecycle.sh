@@ -111,6 +111,27 @@ second_server() {
 	daemon_stop rpcbind
 }
 
+# second_nfsrvctl ARGUMENT...
+second_nfsrvctl() {
+	client_run 3 "$TEST_BUILD/bin/nfsrvctl" "$@"
+}
+
+# The second server has served 10.77.3.1, and is left with a limit and a refusal.
+expect_separate_views() {
+	local own
+
+	second_nfsrvctl limit set 10.77.3.1 ops=100k
+	expect_failure mismatch rpcinfo -n 2049 -t 10.77.3.2 100003 2
+	expect_equal "$(second_nfsrvctl limit)" "10.77.3.1 ops=100000"
+	expect_says "$(second_nfsrvctl top --totals)" 10.77.3.1 /srv/second
+	expect_says "$(second_nfsrvctl why)" "10.77.3.1 asked for NFSv2"
+	expect_says "$(second_nfsrvctl status --json)" '"threads":2,'
+	[[ $(second_nfsrvctl top --totals) != *"$TEST_EXPORT"* ]]
+	own=$(nfsrvctl limit && nfsrvctl top --totals && nfsrvctl why)
+	expect_says "$own" "10.77.9.9 ops=9"
+	[[ $own != *10.77.3.1* && $own != */srv/second* ]]
+}
+
 test_namespaces_have_separate_servers() {
 	local second before
 
@@ -131,6 +152,10 @@ test_namespaces_have_separate_servers() {
 	expect_equal "$(calls_served)" "$before"
 	expect_equal "$(</proc/fs/nfsd/threads)" "$SERVER_THREADS"
 	expect_failure denied client_mount 1 /srv/second /mnt/1
+	if [[ $SERVER == nfsrv ]]; then
+		nfsrvctl limit set 10.77.9.9 ops=9
+		expect_separate_views
+	fi
 
 	nfsd_stop
 	mkdir /mnt/second/while-the-first-is-stopped
@@ -141,5 +166,6 @@ test_namespaces_have_separate_servers() {
 	server_up
 	client_mount 1 "$TEST_EXPORT" /mnt/1
 	mkdir /mnt/1/after-the-second-is-gone
+	[[ $SERVER != nfsrv ]] || nfsrvctl limit remove 10.77.9.9
 }
 check namespaces_have_separate_servers seconds=180
