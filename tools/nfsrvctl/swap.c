@@ -153,7 +153,7 @@ int command_enable(int argc, char **argv)
 	if (!wishes.check)
 		take_charge();
 	enabled = enable(&service, &wishes);
-	free(service.unit_names);
+	free(service.listing);
 	if (!wishes.check)
 		return conclude(enabled && choice_write(CHOICE_LASTING) &&
 				choice_remove(CHOICE_UNTIL_REBOOT));
@@ -190,6 +190,6 @@ int command_disable(int argc, char **argv)
 		errx(EXIT_FAILURE, "only root may disable nfsrv");
 	take_charge();
 	disabled = disable(&service, &wishes);
-	free(service.unit_names);
+	free(service.listing);
 	return conclude(disabled);
 }

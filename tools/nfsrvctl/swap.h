@@ -52,12 +52,19 @@ bool modules_unload(void);
 #define SERVICE_UNITS_MAX 64
 #define SERVICE_PORTS_MAX 8
 
+struct units {
+	unsigned int count;
+	const char *names[SERVICE_UNITS_MAX];
+};
+
 /* What was running, and so what to start again. */
 struct service {
 	bool serving;
-	unsigned int unit_count, port_count;
-	const char *units[SERVICE_UNITS_MAX];
-	char *unit_names;
+	/* Those of nfs-utils, and the ones that systemd stops along with them. */
+	struct units own, dependents;
+	/* Holds their names. The caller frees it. */
+	char *listing;
+	unsigned int port_count;
 	unsigned long rdma_ports[SERVICE_PORTS_MAX];
 };
 

@@ -13,8 +13,9 @@
 #include "swap.h"
 
 #define SERVER_UNIT "nfs-server.service"
-#define MOUNT_UNIT "proc-fs-nfsd.mount"
 #define STATD_UNIT "rpc-statd.service"
+#define NFSDCLD_UNIT "nfsdcld.service"
+#define THREADS "/proc/fs/nfsd/threads"
 #define PORTLIST "/proc/fs/nfsd/portlist"
 #define COMMAND_WORDS_MAX 8
 
@@ -38,8 +39,7 @@ bool kernel_file_says(const char *path, const char *prefix)
 
 bool server_has_threads(void)
 {
-	return kernel_file_says("/proc/fs/nfsd/threads", "") &&
-	       !kernel_file_says("/proc/fs/nfsd/threads", "0");
+	return kernel_file_says(THREADS, "") && !kernel_file_says(THREADS, "0");
 }
 
 unsigned int server_rdma_ports(unsigned long ports[SERVICE_PORTS_MAX])
@@ -58,61 +58,65 @@ unsigned int server_rdma_ports(unsigned long ports[SERVICE_PORTS_MAX])
 }
 
 /* Runs systemctl with the words of @command, and then the names of the units. */
-static bool systemctl(const char *const *command, const struct service *service, char **output)
+static bool systemctl(const char *const *command, const struct units *units, char **output)
 {
 	const char *argv[COMMAND_WORDS_MAX + SERVICE_UNITS_MAX + 1] = { "systemctl" };
 	unsigned int count = 1;
 
-	if (!service->unit_count)
+	if (!units->count)
 		return true;
 	while (*command)
 		argv[count++] = *command++;
 	argv[count++] = "--";
-	for (unsigned int i = 0; i < service->unit_count; i++)
-		argv[count++] = service->units[i];
+	for (unsigned int i = 0; i < units->count; i++)
+		argv[count++] = units->names[i];
 	return child_run(argv, output);
 }
 
-static bool has_unit(const struct service *service, const char *name)
+static bool has_unit(const struct units *units, const char *name)
 {
-	for (unsigned int i = 0; i < service->unit_count; i++)
-		if (!strcmp(service->units[i], name))
+	for (unsigned int i = 0; i < units->count; i++)
+		if (!strcmp(units->names[i], name))
 			return true;
 	return false;
 }
 
-static bool add_unit(struct service *service, const char *name)
+static bool add_unit(struct units *units, const char *name)
 {
-	if (!*name || has_unit(service, name))
+	if (!*name || has_unit(units, name))
 		return true;
-	if (service->unit_count == SERVICE_UNITS_MAX) {
+	if (units->count == SERVICE_UNITS_MAX) {
 		warnx("more than %d units depend on the server", SERVICE_UNITS_MAX);
 		return false;
 	}
-	service->units[service->unit_count++] = name;
+	units->names[units->count++] = name;
 	return true;
 }
 
 /* systemd stops the units that need the server's, but would not start them again. */
 static bool find_active_units(struct service *service)
 {
-	struct service related = { .units = { SERVER_UNIT, MOUNT_UNIT, STATD_UNIT },
-				   .unit_count = 3 };
-	char *rest, *name;
+	static const struct units own = {
+		.count = 6,
+		.names = { SERVER_UNIT, STATD_UNIT, "proc-fs-nfsd.mount", "nfs-mountd.service",
+			   "nfs-idmapd.service", NFSDCLD_UNIT },
+	};
+	struct units related = own;
+	char *needing = NULL, *rest, *name;
 	bool found = systemctl(WORDS("show", "--value", "--property=RequiredBy,BoundBy,ConsistsOf"),
-			       &related, &related.unit_names);
+			       &own, &needing);
 
-	for (rest = related.unit_names; found && (name = strsep(&rest, " \n"));)
+	for (rest = needing; found && (name = strsep(&rest, " \n"));)
 		found = add_unit(&related, name);
 	found = found &&
 		systemctl(WORDS("list-units", "--state=active", "--plain", "--no-legend", "--full"),
-			  &related, &service->unit_names);
-	for (rest = service->unit_names; found && (name = strsep(&rest, "\n"));) {
+			  &related, &service->listing);
+	for (rest = service->listing; found && (name = strsep(&rest, "\n"));) {
 		name[strcspn(name, " ")] = '\0';
 		if (has_unit(&related, name))
-			add_unit(service, name);
+			add_unit(has_unit(&own, name) ? &service->own : &service->dependents, name);
 	}
-	free(related.unit_names);
+	free(needing);
 	return found;
 }
 
@@ -128,42 +132,51 @@ bool service_survey(struct service *service)
 	}
 	service->serving = server_has_threads();
 	service->port_count = server_rdma_ports(service->rdma_ports);
-	if (service->serving && !has_unit(service, SERVER_UNIT)) {
+	if (service->serving && !has_unit(&service->own, SERVER_UNIT)) {
 		warnx("the server was not started by " SERVER_UNIT ": stop it first");
 		return false;
 	}
 	return true;
 }
 
+static bool write_control(const char *path, const char *prefix, unsigned long number)
+{
+	int fd = open(path, O_WRONLY | O_CLOEXEC);
+	bool written = fd >= 0 && dprintf(fd, "%s%lu\n", prefix, number) > 0;
+
+	if (!written)
+		warn("cannot write \"%s%lu\" to %s", prefix, number, path);
+	if (fd >= 0)
+		close(fd);
+	return written;
+}
+
+static bool stop_unit(const struct service *service, const char *name)
+{
+	return !has_unit(&service->own, name) || child_run(WORDS("systemctl", "stop", name), NULL);
+}
+
 /*
  * As lockd stops, it has statd forget the clients that hold locks, who would then
- * never be told to reclaim them. So statd goes first.
+ * never be told to reclaim them. So statd goes before the server. nfsdcld must
+ * outlast the server, but floods the journal from then on, so it goes next.
  */
 bool service_stop(const struct service *service)
 {
-	if (has_unit(service, STATD_UNIT) &&
-	    !child_run(WORDS("systemctl", "stop", STATD_UNIT), NULL))
-		return false;
-	return systemctl(WORDS("stop"), service, NULL);
+	return stop_unit(service, STATD_UNIT) &&
+	       (!server_has_threads() || write_control(THREADS, "", 0)) &&
+	       stop_unit(service, NFSDCLD_UNIT) && systemctl(WORDS("stop"), &service->own, NULL);
 }
 
 /* rpc.nfsd passes over a failure to listen, and the port may have been added by hand. */
 static bool listen_for_rdma(unsigned long port)
 {
 	unsigned long ports[SERVICE_PORTS_MAX];
-	bool listening;
-	int fd;
 
 	for (unsigned int count = server_rdma_ports(ports); count--;)
 		if (ports[count] == port)
 			return true;
-	fd = open(PORTLIST, O_WRONLY | O_CLOEXEC);
-	listening = fd >= 0 && dprintf(fd, "rdma %lu\n", port) > 0;
-	if (!listening)
-		warn("cannot listen for RDMA on port %lu", port);
-	if (fd >= 0)
-		close(fd);
-	return listening;
+	return write_control(PORTLIST, "rdma ", port);
 }
 
 bool service_start(const struct service *service)
@@ -171,14 +184,16 @@ bool service_start(const struct service *service)
 	char *ignored = NULL;
 
 	/* Or systemd's limit on the rate of starts could refuse the way back. */
-	systemctl(WORDS("reset-failed"), service, &ignored);
+	systemctl(WORDS("reset-failed"), &service->own, &ignored);
 	free(ignored);
-	if (!systemctl(WORDS("start"), service, NULL))
+	if (!systemctl(WORDS("start"), &service->own, NULL))
 		return false;
 	if (service->serving && !server_has_threads()) {
 		warnx(SERVER_UNIT " started no server");
 		return false;
 	}
+	if (!systemctl(WORDS("start"), &service->dependents, NULL))
+		warnx("not every unit that needs the server has started again");
 	for (unsigned int i = 0; i < service->port_count; i++)
 		if (!listen_for_rdma(service->rdma_ports[i]))
 			return false;
