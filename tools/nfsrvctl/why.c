@@ -19,8 +19,8 @@
 
 static int oldest_first(const void *left, const void *right)
 {
-	uint64_t a = number_of(*(json_object *const *)left, "last_time");
-	uint64_t b = number_of(*(json_object *const *)right, "last_time");
+	uint64_t a = number_of(*(struct json_object *const *)left, "last_time");
+	uint64_t b = number_of(*(struct json_object *const *)right, "last_time");
 
 	return (a > b) - (a < b);
 }

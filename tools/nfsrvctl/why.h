@@ -9,7 +9,7 @@
 #include "record.h"
 
 /* explain.c: for a refusal from the kernel's record. */
-void explain_refusal(json_object *refusal, json_object *status);
+void explain_refusal(struct json_object *refusal, struct json_object *status);
 
 /* mount.c: would @address get to mount @path? @status is NULL if nfsrv is not loaded. */
 json_object *explain_mount(const char *address, const char *path, json_object *status);

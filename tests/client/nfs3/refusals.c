@@ -76,8 +76,8 @@ TEST(tls, NFSRV_ONLY)
 
 	OK(GETATTR, root);
 	shell("domain=$(awk '$2 == \"127.8.0.5\" { print $3 }' /proc/net/rpc/auth.unix.ip/content)\n"
-	      "echo \"$domain /srv/export/tls $((EPOCHSECONDS + 600)) $((0x2400)) 65534 65534 75 "
-	      "xprtsec 1 2\" >/proc/net/rpc/nfsd.export/channel");
+	      "echo \"$domain /srv/export/tls $((EPOCHSECONDS + 600)) $((0x2400)) 65534 65534 75\" \\\n"
+	      "xprtsec 1 2 >/proc/net/rpc/nfsd.export/channel");
 	become(USER, GROUP);
 	FAILS(NFS3ERR_ACCES, LOOKUP, in(root, "name"));
 	WHY("the `xprtsec=` of /srv/export/tls needs it", "Add `none` to `xprtsec=`");

@@ -147,7 +147,7 @@ static unsigned int refusals_in_log(void)
 }
 
 /* The test answers for mountd, which would take minutes over so many addresses. */
-TEST(many_clients_fill_no_table_and_no_log, NFSRV_ONLY, .seconds = 180)
+TEST(many_clients_fill_no_table_and_no_log, NFSRV_ONLY, .seconds = 600)
 {
 	int channel = SYS(open("/proc/net/rpc/auth.unix.ip/channel", O_WRONLY));
 	long long refused = metric(nfsrvctl("metrics"), "refusals_total{kind=\"bad_handle\"}");

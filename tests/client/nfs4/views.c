@@ -56,6 +56,7 @@ TEST(clients_lists_opens_locks_and_delegations, SHORT, NFSRV_ONLY)
 	CHECK_SAYS(shown(session, "--json"), "\"name\":\"lister\"",
 		   "\"ranges\":[{\"access\":\"write\",\"offset\":10,\"length\":20},");
 	CHECK(!strstr(shown(session, "--brief"), "opener"));
+	CHECK_SAYS(nfsrvctl("top --totals"), "nfs4 LOCK\n", "nfs4 OPEN\n", "nfs4 EXCHANGE_ID\n");
 }
 
 TEST(long_listings_are_whole, NFSRV_ONLY)
@@ -128,7 +129,9 @@ TEST(hostile_names_stay_text, SHORT, NFSRV_ONLY, .seconds = 120)
 	/* With crossmnt, a directory that a client has named becomes an export. */
 	SYS(mkdir("/srv/crossing/" HOSTILE, 0777));
 	shell("mount -t ext4 -o ro /dev/vdc /srv/crossing/*FORGED*");
-	FAILS(NFS4ERR_ROFS, session, at_absolute("/srv/crossing/" HOSTILE), make_directory("new"));
+	FAILS(NFS4ERR_ROFS, session,
+	      putfh(handle_of(session, at_absolute("/srv/crossing/" HOSTILE))),
+	      make_directory("new"));
 
 	CHECK_EQ(occurrences(shown(session, ""), AS_TEXT "\""), 5);
 	CHECK_SAYS(nfsrvctl("why"), "looked for \"/srv/" AS_TEXT "\"", "/srv/crossing/" AS_TEXT);
