@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 # Whatever keeps nfsrv from serving, the command says so and the stock server runs. It ends by
-# enabling nfsrv and spoiling the module, for the next boot.
+# enabling nfsrv, spoiling the module of this kernel and taking away that of the other.
 
 # expect_refusal REGEX [OPTION...]: the server is not even restarted.
 expect_refusal() {
@@ -108,7 +108,11 @@ test_disable_with_nfsrv_in_use() {
 check disable_with_nfsrv_in_use
 
 test_enable_before_the_module_is_spoilt() {
+	local other
 	nfsrvctl enable
-	cp /opt/modules/6.1.*/nfsrv.ko "$(modinfo -n nfsrv)"
+	other=$(basename /lib/modules/6.1.*)
+	cp "/opt/modules/$other/nfsrv.ko" "$(modinfo -n nfsrv)"
+	mv "/lib/modules/$other/updates" /opt/
+	depmod "$other"
 }
 check enable_before_the_module_is_spoilt

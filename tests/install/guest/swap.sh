@@ -60,7 +60,8 @@ test_upgrade_keeps_the_choice_and_the_server() {
 	local before
 	before=$(server_invocation)
 	dkms_copies_modules
-	echo autoinstall_all_kernels=yes >/etc/dkms/framework.conf.d/test.conf
+	# Otherwise only the running and the newest kernel get the module.
+	echo autoinstall_all_kernels=yes >>/etc/dkms/framework.conf
 	expect_line "$(dpkg -i /opt/deb/nfsrv-{dkms,tools}_*.deb)" 'The old nfsrv serves on.*'
 	[[ -e $CHOICE ]]
 	expect_equal "$(server_invocation)" "$before"

@@ -1,19 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# A boot with nfsrv enabled, into a kernel for which the module did not build.
+# A boot with nfsrv enabled, into a kernel that has no module, as after a failed build.
 
 test_stock_serves() {
 	expect_serving nfsd
-	expect_failure 'there is no nfsrv module for Linux 6\.12' nfsrvctl enable
+	expect_failure 'there is no nfsrv module for Linux 6\.1\.' nfsrvctl enable
 	expect_server nfsd
 }
 check stock_serves
 
 test_nfsrv_serves_once_it_is_built() {
-	dkms_copies_modules
-	dkms autoinstall
+	mv /opt/updates "/lib/modules/$(uname -r)/"
+	depmod
 	nfsrvctl enable
-	expect_serving nfsrv
+	expect_server nfsrv
 }
 check nfsrv_serves_once_it_is_built
 

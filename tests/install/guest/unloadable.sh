@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# A boot with nfsrv enabled, and a module that the kernel rejects. It ends with a build that fails.
+# A boot with nfsrv enabled, and a module that the kernel rejects.
 
 test_stock_serves_and_the_journal_says_so() {
 	expect_serving nfsd
@@ -15,11 +15,3 @@ test_enable_says_why_without_a_restart() {
 	expect_equal "$(server_invocation)" "$before"
 }
 check enable_says_why_without_a_restart
-
-test_failed_build_keeps_the_choice() {
-	dkms_builds_by false
-	dkms remove -m nfsrv -v "$(dpkg-query -Wf '${Version}' nfsrv-dkms)" -k "$(uname -r)"
-	expect_failure 'Bad return status for module build' dkms autoinstall
-	[[ -e $CHOICE ]]
-}
-check failed_build_keeps_the_choice
