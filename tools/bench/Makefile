@@ -9,6 +9,7 @@ CFLAGS ?= -O2 -g
 .PHONY: all
 all: $(BIN)/bench-cpu $(BIN)/bench-files $(BIN)/bench-patterns $(BIN)/nfsrv-load-rdma
 	@$(MAKE) -C ../load
+	@$(MAKE) -C ../nfsrvctl
 
 all: $(OBJ)/names-50000.img $(OBJ)/names-500000.img
 
