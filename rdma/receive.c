@@ -5,6 +5,7 @@
  */
 #include <nfsrv/compat.h>
 #include <nfsrv/refusal.h>
+#include <nfsrv/sched.h>
 
 #include "internal.h"
 #include "trace.h"
@@ -27,7 +28,7 @@ static void receive_done(struct ib_cq *cq, struct ib_wc *wc)
 	receive->length = wc->byte_len;
 	/* Receives complete in order. Pairs with the acquire in take_messages(). */
 	smp_store_release(&conn->arrived, conn->arrived + 1);
-	rpc_transport_wake(&conn->transport);
+	rpc_announce_calls(&conn->transport);
 }
 
 /* The pages start @offset bytes into the first. Large ones are taken only if they are at hand. */

@@ -14,6 +14,8 @@
 #include <linux/sched/isolation.h>
 #include <linux/slab.h>
 
+#include <nfsrv/sched.h>
+
 #include "internal.h"
 
 /*
@@ -35,6 +37,7 @@
 struct rpc_flow {
 	struct list_head link;
 	struct list_head requests;
+	unsigned int backlog;
 	int credit;
 	unsigned int running;
 };
@@ -59,6 +62,13 @@ struct rpc_run_queue {
 	struct list_head idle_workers;
 	unsigned int busy_workers;
 	bool spare_queued;
+	/* A client with little in the queue has calls waiting to be read. Set without the lock. */
+	bool make_way;
+	/* The cost of all calls that were ever taken, and at which of it to wake @drained. */
+	unsigned int taken;
+	unsigned int wake_at;
+	bool awaited;
+	wait_queue_head_t drained;
 	struct rpc_flow flows[FLOWS];
 };
 
@@ -118,6 +128,7 @@ static void enqueue(struct rpc_run_queue *queue, struct rpc_request *req, u16 co
 		list_add_tail(&flow->link, &queue->active);
 	list_add_tail(&req->link, &flow->requests);
 	req->expected_cost = cost;
+	WRITE_ONCE(flow->backlog, flow->backlog + cost);
 	WRITE_ONCE(queue->backlog, queue->backlog + cost);
 }
 
@@ -150,7 +161,9 @@ static struct rpc_request *dequeue(struct rpc_run_queue *queue)
 	if (list_empty(&flow->requests))
 		list_del(&flow->link);
 	flow->running++;
+	WRITE_ONCE(flow->backlog, flow->backlog - req->expected_cost);
 	WRITE_ONCE(queue->backlog, queue->backlog - req->expected_cost);
+	queue->taken += req->expected_cost;
 	return req;
 }
 
@@ -168,6 +181,25 @@ static struct rpc_run_queue *lighter_queue(struct rpc_server *server, struct rpc
 	other = per_cpu_ptr(server->queues, cpu);
 	return READ_ONCE(other->backlog) < READ_ONCE(queue->backlog) ? other : queue;
 }
+
+/*
+ * Round-robin is fair only among calls that have been read, and a connection is
+ * read when the workers of its CPU pause. A client that has less than its share
+ * in the queue must not wait for that through the turns of another.
+ */
+void rpc_announce_calls(struct rpc_transport *transport)
+{
+	/* Pairs with the release in rpc_server_start(). */
+	if (smp_load_acquire(&transport->server->running) && !rpc_is_stranger(transport)) {
+		struct rpc_run_queue *queue = raw_cpu_ptr(transport->server->queues);
+		struct rpc_flow *flow = &queue->flows[transport->ends.host_hash % FLOWS];
+
+		if (READ_ONCE(queue->backlog) > 2 * READ_ONCE(flow->backlog) + QUANTUM)
+			WRITE_ONCE(queue->make_way, true);
+	}
+	rpc_transport_wake(transport);
+}
+EXPORT_SYMBOL_GPL(rpc_announce_calls);
 
 /* Queues calls that arrived together: on this CPU, as far as it can keep up. */
 void rpc_submit(struct rpc_transport *transport, struct list_head *requests)
@@ -278,6 +310,24 @@ static unsigned int run_request(struct rpc_worker *worker, struct rpc_request *r
 	return 0;
 }
 
+/* To make way takes the running worker, and then the spare that is queued ahead of the reading. */
+static bool turn_is_over(struct rpc_run_queue *queue, unsigned int spent)
+{
+	if (likely(!READ_ONCE(queue->make_way)))
+		return spent >= TURN;
+	if (!spent)
+		WRITE_ONCE(queue->make_way, false);
+	return !spent || spent >= QUANTUM;
+}
+
+static void wake_if_drained(struct rpc_run_queue *queue, bool idle)
+{
+	if (unlikely(queue->awaited) && (idle || (int)(queue->taken - queue->wake_at) >= 0)) {
+		WRITE_ONCE(queue->awaited, false);
+		wake_up_all(&queue->drained);
+	}
+}
+
 static void worker_run(struct work_struct *work)
 {
 	struct rpc_worker *worker = container_of(work, struct rpc_worker, work);
@@ -286,12 +336,13 @@ static void worker_run(struct work_struct *work)
 
 	spin_lock_irq(&queue->lock);
 	queue->spare_queued = false;
-	while (spent < TURN) {
+	while (!turn_is_over(queue, spent)) {
 		struct rpc_request *req = dequeue(queue);
 		struct rpc_flow *flow;
 		unsigned int cost;
 		bool covered;
 
+		wake_if_drained(queue, !req);
 		if (!req)
 			break;
 		flow = flow_of(queue, req);
@@ -327,14 +378,45 @@ static void worker_run(struct work_struct *work)
 	spin_unlock_irq(&queue->lock);
 }
 
-/* The request that the calling task is running, if any: for callbacks from the VFS. */
-struct rpc_request *rpc_current_request(void)
+static struct rpc_worker *current_worker(void)
 {
 	struct work_struct *work = current_work();
 
-	if (!work || work->func != worker_run)
-		return NULL;
-	return container_of(work, struct rpc_worker, work)->request;
+	return work && work->func == worker_run ? container_of(work, struct rpc_worker, work) :
+						  NULL;
+}
+
+/* The request that the calling task is running, if any: for callbacks from the VFS. */
+struct rpc_request *rpc_current_request(void)
+{
+	struct rpc_worker *worker = current_worker();
+
+	return worker ? worker->request : NULL;
+}
+
+/* Is the calling task a worker, and do other calls wait for its CPU? */
+bool rpc_calls_queued(void)
+{
+	struct rpc_worker *worker = current_worker();
+
+	return worker && READ_ONCE(worker->queue->backlog);
+}
+
+/* For a worker: sleeps while the calls that are queued now are started, a TURN of them at most. */
+void rpc_let_queued_calls_run(ktime_t timeout)
+{
+	struct rpc_run_queue *queue = current_worker()->queue;
+	bool wait;
+
+	spin_lock_irq(&queue->lock);
+	wait = first_eligible_flow(queue) && ensure_spare(queue);
+	if (wait && !queue->awaited) {
+		queue->wake_at = queue->taken + min_t(unsigned int, queue->backlog, TURN);
+		WRITE_ONCE(queue->awaited, true);
+	}
+	spin_unlock_irq(&queue->lock);
+	if (wait)
+		wait_event_hrtimeout(queue->drained, !READ_ONCE(queue->awaited), timeout);
 }
 
 unsigned int rpc_busy_workers(struct rpc_server *server)
@@ -386,6 +468,7 @@ int rpc_queues_create(struct rpc_server *server)
 		struct rpc_run_queue *queue = per_cpu_ptr(server->queues, cpu);
 
 		spin_lock_init(&queue->lock);
+		init_waitqueue_head(&queue->drained);
 		queue->cpu = cpu;
 		INIT_LIST_HEAD(&queue->active);
 		INIT_LIST_HEAD(&queue->finished);

@@ -11,6 +11,7 @@
 
 #include <nfsrv/callback.h>
 #include <nfsrv/compat.h>
+#include <nfsrv/sched.h>
 
 #include "internal.h"
 
@@ -21,7 +22,7 @@ static void socket_event(struct sock *sk)
 	rcu_read_lock();
 	owner = rcu_dereference_sk_user_data(sk);
 	if (owner)
-		rpc_transport_wake(&owner->transport);
+		rpc_announce_calls(&owner->transport);
 	rcu_read_unlock();
 }
 

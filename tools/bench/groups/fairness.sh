@@ -26,9 +26,11 @@ count_calls() {
 
 # share CALLS DEPTH OPERATION OPTION...: both clients make the same call, with DEPTH in flight on each
 # connection. The time that the modest one takes to start and to stop counts against it.
+# Both run at real-time priority, to answer as promptly as they would with CPUs of their own.
 share() {
 	local calls=$1 depth=$2 greedy before
 
+	chrt --fifo --pid 1 "$BASHPID"
 	count_calls
 	before=$calls_served
 	nsenter --net=/run/netns/client2 nfsrv-load "$3" 10.77.2.1:/srv/fairness 0 "${@:4}" \
