@@ -9,6 +9,8 @@
  */
 #include <linux/hash.h>
 
+#include <nfsrv/sched.h>
+
 #include "internal.h"
 #include "procrastinate.h"
 
@@ -38,7 +40,16 @@ static struct meeting *meeting_of(const struct nfsrv_object *object)
 	return &meetings[hash_ptr(object->dentry->d_sb, MEETING_BITS)];
 }
 
-/* A client sits out a round that has begun only for its own calls, and on a slow disk. */
+/* Calls that have arrived and wait for the CPU may need the same commit. */
+static bool is_busy(void)
+{
+	return READ_ONCE(nfsrv_gather_wait_percent) && rpc_calls_queued();
+}
+
+/*
+ * On a slow disk, a client sits out a round that has begun only for its own calls.
+ * On a fast one a commit costs mostly CPU, which is worth saving when it is short.
+ */
 static bool may_join(struct meeting *meeting, const struct super_block *sb, u32 client)
 {
 	if (meeting->sb != sb) {
@@ -47,15 +58,22 @@ static bool may_join(struct meeting *meeting, const struct super_block *sb, u32 
 		meeting->sb = sb;
 		meeting->habits = (struct habits){};
 	}
-	return !meeting->committing ||
-	       (meeting->habits.flush_us >= READ_ONCE(nfsrv_gather_metadata_min_us) &&
-		habits_worth_holding(&meeting->habits, client));
+	if (!meeting->committing)
+		return true;
+	if (meeting->habits.flush_us < READ_ONCE(nfsrv_gather_metadata_min_us))
+		return is_busy();
+	return habits_worth_holding(&meeting->habits, client);
 }
 
 static void start_round(struct meeting *meeting) __must_hold(&meeting->changes.lock)
 {
-	if (meeting->committing) {
+	bool busy = is_busy();
+
+	if (meeting->committing || busy) {
 		spin_unlock_irq(&meeting->changes.lock);
+		if (busy)
+			rpc_let_queued_calls_run((u64)READ_ONCE(nfsrv_gather_max_wait_us) *
+						 NSEC_PER_USEC);
 		wait_event(meeting->changes, !READ_ONCE(meeting->committing));
 		spin_lock_irq(&meeting->changes.lock);
 	}
