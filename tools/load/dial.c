@@ -47,7 +47,7 @@ static void tune(const struct endpoint *endpoint, int fd)
 		setsockopt(fd, SOL_SOCKET, SO_LINGER, &reset, sizeof(reset));
 }
 
-/* Returns an errno value. */
+/* 0, or a negative errno value. */
 static int await_connection(const struct endpoint *endpoint, int fd)
 {
 	uint32_t seconds = endpoint->timeout < CONNECT_SECONDS ? endpoint->timeout :
@@ -58,12 +58,12 @@ static int await_connection(const struct endpoint *endpoint, int fd)
 
 	while (poll(&watch, 1, -1) < 0) {
 		if (errno != EINTR || interrupted)
-			return errno;
+			return -errno;
 		if (clock_ticks > last_tick)
-			return ETIMEDOUT;
+			return -ETIMEDOUT;
 	}
 	getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){ sizeof(error) });
-	return error;
+	return -error;
 }
 
 /* A socket, or a negative errno value. */
@@ -77,10 +77,10 @@ static int connect_to_server(const struct endpoint *endpoint, int type)
 	/* Only root gets one, and a search that fails is slow. */
 	unprivileged = unprivileged || bindresvport_sa(fd, (struct sockaddr *)&local);
 	if (connect(fd, (struct sockaddr *)&server, server_length))
-		error = errno == EINPROGRESS ? await_connection(endpoint, fd) : errno;
+		error = errno == EINPROGRESS ? await_connection(endpoint, fd) : -errno;
 	if (error) {
 		close(fd);
-		return -error;
+		return error;
 	}
 	fcntl(fd, F_SETFL, 0);
 	tune(endpoint, fd);

@@ -10,10 +10,10 @@
 #include "mix.h"
 
 #define WEIGHT_MAX 1000000
+#define DEFAULT_MAJOR "lookup=35,getattr=26,read=14,write=7,readdir=5,readdirplus=5,readlink=3"
 
 static const char *const named[][2] = {
-	{ "default", "lookup=35,getattr=26,read=14,write=7,readdir=5,readdirplus=5,readlink=3,"
-		     "create=1,remove=1,setattr=1,statfs=1,commit=1" },
+	{ "default", DEFAULT_MAJOR ",create=1,remove=1,setattr=1,statfs=1,commit=1" },
 	{ "metadata", "getattr=40,lookup=35,access=15,readdir=4,readdirplus=4,readlink=2" },
 	{ "web", "read=50,getattr=25,lookup=15,access=10" },
 	{ "mail", "getattr=20,lookup=20,read=15,write=15,create=10,remove=10,commit=5,readdir=5" },

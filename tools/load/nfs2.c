@@ -76,7 +76,7 @@ static void get_attributes(struct wire *reply, struct result *result)
 	const int32_t *words = wire_words(reply, FATTR_WORDS);
 
 	result->has_attributes = true;
-	result->access = word32(words + 1) & S_IRUSR ? MAY_READ : 0;
+	result->access = word32(words + 1) & 0400 ? MAY_READ : 0;
 	result->size = word32(words + 5);
 	result->fileid = word32(words + 10);
 }

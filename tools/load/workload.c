@@ -114,8 +114,10 @@ static bool prepare(struct run *run, const struct handle *handles)
 	run->files = calloc(run->file_count, sizeof(*run->files));
 	run->slots = calloc(run->slot_count, sizeof(*run->slots));
 	run->payloads = stamp_buffer(run->slot_count * payload);
-	if (!run->files || !run->slots || !run->payloads)
-		return complain("out of memory");
+	if (!run->files || !run->slots || !run->payloads) {
+		complain("out of memory");
+		return false;
+	}
 
 	for (uint32_t i = 0; i < run->file_count; i++) {
 		const struct request getattr = { .operation = GETATTR, .file = &handles[i] };

@@ -144,9 +144,9 @@ check mix_reports_what_the_server_counts
 
 # All calls fall due at once, and go one at a time: the last has waited for the whole run.
 test_response_time_counts_from_when_a_call_is_due() {
-	local words=' calls=50 ns=([0-9]+) mean_ns=[0-9]+ p99_ns=([0-9]+) '
+	local figures=' calls=50 ns=([0-9]+) mean_ns=[0-9]+ p99_ns=([0-9]+) '
 
-	[[ $(mix --rate 1G --depth 1 --calls 50 --format brief) =~ kept_up=no.*$words ]]
+	[[ $(mix --rate 1G --depth 1 --calls 50 --format brief) =~ kept_up=no.*$figures ]]
 	((BASH_REMATCH[2] * 100 > BASH_REMATCH[1] * 98))
 }
 check response_time_counts_from_when_a_call_is_due
