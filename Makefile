@@ -10,7 +10,7 @@ SKIP_BTF = $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
 LAB := tools/lab/lab
 INSTALL := tools/lab/install
 
-.PHONY: modules demo check check-install lint bench format clean
+.PHONY: modules demo check check-install lint bench study format clean
 
 modules:
 	@test -f "$(KDIR)/Makefile" || { \
@@ -43,6 +43,10 @@ lint:
 bench:
 	@$(INSTALL) host toolchain
 	@tools/bench/run $(BENCH)
+
+study:
+	@$(INSTALL) host toolchain
+	@tools/study/run
 
 format:
 	@$(INSTALL) lint
