@@ -14,35 +14,53 @@ struct nfs3_listing {
 	struct xdr_writer *out;
 	const struct nfsrv_object *dir;
 	bool plus;
+	/* For each entry in turn. */
+	struct nfsrv_object child;
 	/* The position that the results may not pass. */
 	u32 end;
 	u32 entries;
 };
 
-static void put_details(struct xdr_writer *out, const struct nfsrv_object *child)
+/* If the lookup fails, the entry goes without details and the client looks it up. */
+static void put_details(struct nfs3_listing *listing, struct xdr_bytes name)
 {
-	nfs3_put_post_op_attrs(out, child);
-	xdr_put_bool(out, child->dentry);
+	struct nfsrv_object *child = &listing->child;
+
+	object_lookup_listed(listing->dir, name, child);
+	nfs3_put_post_op_attrs(listing->out, child);
+	xdr_put_bool(listing->out, child->dentry);
 	if (child->dentry)
-		nfs3_put_handle(out, &child->handle);
+		nfs3_put_handle(listing->out, &child->handle);
+	object_put(child);
+}
+
+/* entry3, after the word that says that one follows. */
+static void put_name(struct xdr_writer *out, const struct nfsrv_entry *entry)
+{
+	u32 words = xdr_padded(entry->name.length) / XDR_WORD;
+	__be32 *wire = xdr_claim(out, (6 + words) * XDR_WORD);
+
+	if (!wire)
+		return;
+	wire[0] = cpu_to_be32(true);
+	wire[1] = cpu_to_be32(upper_32_bits(entry->inode));
+	wire[2] = cpu_to_be32(lower_32_bits(entry->inode));
+	wire[3 + words] = 0; /* the name's padding */
+	wire[3] = cpu_to_be32(entry->name.length);
+	memcpy(&wire[4], entry->name.data, entry->name.length);
+	wire[4 + words] = cpu_to_be32(upper_32_bits(entry->cookie));
+	wire[5 + words] = cpu_to_be32(lower_32_bits(entry->cookie));
 }
 
 static bool put_entry(struct nfsrv_listing *base, const struct nfsrv_entry *entry)
 {
 	struct nfs3_listing *listing = container_of(base, struct nfs3_listing, base);
-	struct nfsrv_object child __free(object) = {};
 	struct xdr_writer *out = listing->out;
 	u32 start = xdr_written(out);
 
-	xdr_put_bool(out, true);
-	xdr_put_u64(out, entry->inode);
-	xdr_put_bytes(out, entry->name.data, entry->name.length);
-	xdr_put_u64(out, entry->cookie);
-	if (listing->plus) {
-		/* If this fails the entry goes without details, and the client looks it up. */
-		object_lookup_listed(listing->dir, entry->name, &child);
-		put_details(out, &child);
-	}
+	put_name(out, entry);
+	if (listing->plus)
+		put_details(listing, entry->name);
 	if (xdr_failed(out) || xdr_written(out) + TRAILER_SIZE > listing->end) {
 		xdr_rewind(out, start);
 		return false;

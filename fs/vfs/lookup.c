@@ -14,12 +14,14 @@ static const u8 handle_limits[] = { [2] = NFS2_FHSIZE, [3] = NFS3_FHSIZE, [4] = 
 /* Names are bytes. Only what would make one a path is refused. */
 int check_name(struct xdr_bytes name)
 {
+	u32 i;
+
 	if (name.length > NAME_MAX)
 		return -ENAMETOOLONG;
-	if (!name.length || memchr(name.data, '/', name.length) ||
-	    memchr(name.data, 0, name.length))
-		return -EACCES;
-	return 0;
+	for (i = 0; i < name.length; i++)
+		if (name.data[i] == '/' || !name.data[i])
+			return -EACCES;
+	return name.length ? 0 : -EACCES;
 }
 
 /* Needs the directory's lock. The result may be negative. */

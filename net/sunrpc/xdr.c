@@ -207,7 +207,7 @@ void xdr_patch_u32(struct xdr_writer *out, u32 position, u32 value)
 	*(__be32 *)(out->base + buffer_offset(out, position)) = cpu_to_be32(value);
 }
 
-static void *claim_padded(struct xdr_writer *out, u32 length)
+static __always_inline void *claim_padded(struct xdr_writer *out, u32 length)
 {
 	u8 *item = xdr_claim(out, xdr_padded(length));
 
