@@ -113,6 +113,8 @@ static void read_with_swaps(const char *heuristic)
 
 TEST(reordering_holds_back_only_strict, NFSRV_ONLY)
 {
+	/* Then four READs in a row fetch eight blocks at most, wherever a pause falls. */
+	set_knob("readahead_gain", "4");
 	read_with_swaps("strict");
 	CHECK(cached_in_the_end() < 130);
 	CHECK(counted("pages_read_ahead"));
