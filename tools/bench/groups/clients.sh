@@ -10,7 +10,7 @@ clients_prepare() {
 	# shellcheck disable=SC2034
 	SERVER_NFSD_ARGS='--tcp --nfs-version 4.1'
 	ramdisk_make clients ext4 fast && modprobe -a nfsv3 nfsv4 &&
-		tar -cf "$CLIENTS_TREE" --sort=name -C /usr/include x86_64-linux-gnu &&
+		tar -cf "$CLIENTS_TREE" --sort=name -C /usr/include/x86_64-linux-gnu asm gnu sys &&
 		clients_tree_size=$(tar -tf "$CLIENTS_TREE" | wc -l) &&
 		head -n "$DBENCH_LINES" /usr/share/dbench/client.txt >/tmp/trace &&
 		echo 'Sleep 9000000 NT_STATUS_OK' >>/tmp/trace &&
@@ -79,7 +79,7 @@ fio_run() {
 
 # Four processes create, write and fsync files of 4 KiB, each in a directory of its own.
 fs_mark_run() {
-	stopwatch 256 fs_mark -d a -d b -d c -d d -n 64 -s 4096 -S 1 -k -l /tmp/fs_mark.log
+	stopwatch 128 fs_mark -d a -d b -d c -d d -n 32 -s 4096 -S 1 -k -l /tmp/fs_mark.log
 }
 
 # Two clients replay the start of dbench's trace. It would repeat for a fixed time, and a faster
@@ -103,11 +103,11 @@ untar_run() {
 }
 
 list_fill() {
-	tar -xf "$CLIENTS_TREE" --one-top-level=a && cp -r a b
+	tar -xf "$CLIENTS_TREE" --one-top-level=a && cp -r a b && cp -r a c
 }
 
 list_run() {
-	stopwatch $((2 * clients_tree_size)) ls -lR a b
+	stopwatch $((3 * clients_tree_size)) ls -lR a b c
 	(($(grep -c '^[-dl]r' /tmp/output) == result[operations]))
 }
 
@@ -128,8 +128,8 @@ client_row() {
 
 for version in 3 4.1; do
 	for order in read randread write randwrite; do
-		client_row "fio-$order-4k" fio "$order" 4 16 1536
-		client_row "fio-$order-1m" fio "$order" 1024 4 64
+		client_row "fio-$order-4k" fio "$order" 4 16 1024
+		client_row "fio-$order-1m" fio "$order" 1024 4 40
 	done
 	client_row fs_mark fs_mark
 	client_row dbench dbench

@@ -44,10 +44,25 @@ large_directory() {
 	report server-500k/50k "$server_ns" $((few_server_ns * 10))
 }
 
+link_is_used() {
+	(($(</sys/class/net/shared/statistics/tx_bytes) > 1 << 20))
+}
+
+# link_count -1|1: adds that many times the clock and the bytes sent to each client.
+link_count() {
+	local n sent
+
+	microseconds=$((microseconds + $1 * ${EPOCHREALTIME/./}))
+	for n in 1 2 3 4; do
+		read -r sent <"/sys/class/net/server$n/statistics/tx_bytes"
+		bytes[n]=$((${bytes[n]:-0} + $1 * sent))
+	done
+}
+
 # Each of four Linux clients keeps four READs of 1 MiB in flight, together three times what the link
 # holds. Their replies share one queue, which is long enough to drop nothing.
 shared_link() {
-	local n fields jobs=() rate clients=0 sum=0 squares=0
+	local n jobs=() bytes=() microseconds=0 sum=0 squares=0
 
 	modprobe ifb numifbs=0
 	ip link add shared up type ifb
@@ -61,22 +76,67 @@ shared_link() {
 		tc filter add dev "server$n" egress matchall action mirred egress redirect dev shared
 		jobs+=("--name=$n" "--filename=/mnt/$n/$((n - 1))")
 	done
-	timed fio --thread --ioengine=libaio --direct=1 --disk_util=0 --rw=read --bs=1m --iodepth=4 \
-		--time_based --ramp_time=1 --runtime=3 --minimal --output=/tmp/output "${jobs[@]}"
+	fio --thread --ioengine=libaio --direct=1 --disk_util=0 --rw=read --bs=1m --iodepth=4 \
+		--time_based --runtime=4 --output=/tmp/output "${jobs[@]}" &
+	# The first second is for slow start.
+	wait_until 600 link_is_used
+	sleep 1
+	link_count -1
+	sleep 2
+	link_count 1
+	wait $!
 	for n in 1 2 3 4; do
 		tc qdisc del dev "server$n" clsact
+		sum=$((sum + bytes[n])) squares=$((squares + bytes[n] ** 2))
 	done
 	ip link delete shared
 	clients_unmount
-	while IFS=';' read -ra fields; do
-		# In KiB/s.
-		rate=${fields[6]}
-		clients=$((clients + 1)) sum=$((sum + rate)) squares=$((squares + rate * rate))
-	done </tmp/output
-	((clients == 4))
-	report jain-index $((sum * sum)) $((clients * squares))
-	report share-of-link $((sum * 8192)) $((SCALE_MBIT * 1000000))
+	report jain-index $((sum * sum)) $((4 * squares))
+	# The link is charged a frame of 1,514 bytes for each 1,448, which the counters leave out.
+	report share-of-link $((sum * 8 * 1514)) $((microseconds * SCALE_MBIT * 1448))
 }
+
+# The same calls, 32 at a time, go round 100 connections and then 1,000.
+many_connections() {
+	local few
+
+	export_to_clients fsid=1,insecure /srv/scale
+	load getattr /srv/scale 0 --connections 100 --depth 32 --warm-up 2000 --calls 4000
+	few=${result[ns]}
+	load getattr /srv/scale 0 --connections 1000 --depth 32 --warm-up 2000 --calls 4000
+	report instructions-100 "$few" 4000
+	report instructions-1000 "${result[ns]}" 4000
+	report 1000/100 "${result[ns]}" "$few"
+}
+
+# Each connection has taken a WRITE of 32 KiB. The figure is all that the kernel has allocated, and so
+# includes the sockets at both ends.
+idle_connections() {
+	local name amount probes=0 kib=()
+
+	export_to_clients fsid=1,insecure /srv/scale
+	: >/tmp/meminfo
+	load write /srv/scale 0 --connections 1000 --depth 8 --size 32K --calls 1000 \
+		--probe "$STATE_PROBE; grep count: /proc/zoneinfo >>/tmp/meminfo"
+	while read -r name amount _; do
+		case $name in
+		MemTotal:) kib[++probes]=$amount ;;
+		MemFree: | Buffers: | Cached: | AnonPages:) kib[probes]=$((kib[probes] - amount)) ;;
+		# Free pages that a CPU keeps at hand.
+		count:) kib[probes]=$((kib[probes] - 4 * amount)) ;;
+		esac
+	done </tmp/meminfo
+	((probes == 2))
+	report bytes/connection $(((kib[2] - kib[1]) * 1024)) 1000
+}
+
+row idle-connections idle_connections
+alone
+target bytes/connection at-most 16384
+
+row many-connections many_connections
+alone
+target 1000/100 at-most 1.2
 
 row large-directory large_directory
 alone
