@@ -18,9 +18,10 @@ ganesha_export() {
 			NFS_KRB5 { Active_krb5 = false; }
 		EOF
 		for directory in "${@:2}"; do
+			id=$((id + 1))
 			cat <<-EOF
 				EXPORT {
-					Export_Id = $((++id)); Path = $directory; Pseudo = $directory;
+					Export_Id = $id; Path = $directory; Pseudo = $directory;
 					Access_Type = RW; Squash = None; SecType = sys;
 					PrivilegedPort = $privileged;
 					FSAL { Name = VFS; }

@@ -91,8 +91,8 @@ def overall_row(rows: list[Row], target: Target) -> Row:
     overall = Row(f"{rows[0].group}, geometric mean of {len(rows)} rows", rows[0].group,
                   rows[0].variants, [target])
     for variant in overall.variants:
-        columns = [row.samples.get(target.metric, {}).get(variant) for row in rows]
-        if None in columns or any(variant in row.failed for row in rows):
+        columns = [row.samples.get(target.metric, {}).get(variant, []) for row in rows]
+        if not all(columns) or any(variant in row.failed for row in rows):
             overall.failed.add(variant)
             continue
         for run in zip(*columns):
