@@ -73,6 +73,11 @@ static void apply_flavor(struct nfsrv_grant *grant, u32 flavor)
 		grant->flavor_allowed = true;
 		grant->flags = (export->flags & ~NFSEXP_SECINFO_FLAGS) | export->flavors[i].flags;
 	}
+	/* NLM has no ticket, and takes write locks if a flavour with one may write. */
+	for (i = 0; i < export->flavor_count && !grant->flavor_allowed; i++)
+		if (rpc_is_kerberos(export->flavors[i].flavor) &&
+		    !(export->flavors[i].flags & NFSEXP_READONLY))
+			grant->flags &= ~NFSEXP_READONLY;
 	/* A ticket says more than a port does. */
 	if (rpc_is_kerberos(flavor))
 		grant->flags |= NFSEXP_INSECURE_PORT;

@@ -44,8 +44,7 @@ int nfs4_identify_holder(struct nfs4_compound *c, const struct stateid *id)
 
 /*
  * cb_client4 and callback_ident. A client that cannot be called gets no delegations,
- * and is served as usual. Callbacks carry AUTH_SYS, which a client that has
- * authenticated itself in a stronger way would refuse (section 3.3.3).
+ * and is served as usual. One that uses Kerberos is called with that flavour (section 3.3.3).
  */
 static void get_target(struct nfs4_compound *c, struct state_callback_target *target)
 {
@@ -56,7 +55,8 @@ static void get_target(struct nfs4_compound *c, struct state_callback_target *ta
 	netid = xdr_get_bytes(c->in, U32_MAX);
 	address = xdr_get_bytes(c->in, U32_MAX);
 	target->ident = xdr_get_u32(c->in);
-	if (xdr_failed(c->in) || (flavor != RPC_AUTH_UNIX && flavor != RPC_AUTH_NULL))
+	if (xdr_failed(c->in) ||
+	    (rpc_is_kerberos(flavor) && !rpc_gss_describe_peer(c->req, &target->kerberos)))
 		return;
 	if (rpc_return_address(c->req, netid, address, &target->peer))
 		target->local = c->req->ends->local;

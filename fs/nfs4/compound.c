@@ -61,7 +61,7 @@ static int check_operation(struct nfs4_compound *c, u32 number, const struct nfs
 		return -NFS4ERR_NOFILEHANDLE;
 
 	if ((op->flags & (NFS4_NEEDS_HANDLE | NFS4_ANY_FLAVOR)) == NFS4_NEEDS_HANDLE)
-		err = nfsrv_grant_check(c->call, c->here.object.grant);
+		err = nfs4_admit(c, &c->here.object, number);
 	if (!err && op->flags & NFS4_NEEDS_SAVED_HANDLE)
 		err = nfsrv_grant_check(c->call, c->saved.object.grant);
 	if (err || !op->result_size)

@@ -21,7 +21,7 @@ static bool flavor_can_wait(struct nfs4_compound *c)
 /* Section 2.6.3.1.1. Each operation that uses the handle checks again, so none is skipped. */
 static int check_put(struct nfs4_compound *c, const struct nfsrv_object *object)
 {
-	int err = nfsrv_grant_check(c->call, object->grant);
+	int err = nfs4_admit(c, object, OP_PUTFH);
 
 	return err == -EWRONGSEC && flavor_can_wait(c) ? 0 : err;
 }
@@ -123,19 +123,33 @@ int nfs4_lookupp(struct nfs4_compound *c)
 	return step(c, find_parent);
 }
 
-/* Only flavours that the server has are listed. In a session, this uses the filehandle up. */
-static int put_flavors(struct nfs4_compound *c, const struct nfsrv_export *export)
+/* rpc.mountd lists Kerberos for every pseudo export, whether the host has it or not. */
+static bool is_offered(const struct nfs4_compound *c, const struct nfsrv_grant *grant, u32 flavor)
+{
+	if (!rpc_is_kerberos(flavor))
+		return flavor == RPC_AUTH_NULL || flavor == RPC_AUTH_UNIX;
+	return !(grant->flags & NFSEXP_V4ROOT) || !grant->flavor_allowed ||
+	       rpc_is_kerberos(c->req->identity.flavor);
+}
+
+/* In a session, this uses the filehandle up. */
+static int put_flavors(struct nfs4_compound *c, const struct nfsrv_grant *grant)
 {
 	static const struct nfsrv_flavor usual[] = { { RPC_AUTH_UNIX }, { RPC_AUTH_NULL } };
+	const struct nfsrv_export *export = grant->export;
 	const struct nfsrv_flavor *flavors = export->flavor_count ? export->flavors : usual;
 	u32 i, listed = 0, start = xdr_written(c->out);
 
 	xdr_put_u32(c->out, 0);
 	for (i = 0; i < (export->flavor_count ?: ARRAY_SIZE(usual)); i++) {
-		if (flavors[i].flavor == RPC_AUTH_NULL || flavors[i].flavor == RPC_AUTH_UNIX) {
-			xdr_put_u32(c->out, flavors[i].flavor);
-			listed++;
-		}
+		u32 flavor = flavors[i].flavor;
+
+		if (!is_offered(c, grant, flavor))
+			continue;
+		xdr_put_u32(c->out, rpc_is_kerberos(flavor) ? RPC_AUTH_GSS : flavor);
+		if (rpc_is_kerberos(flavor))
+			rpc_gss_put_info(c->out, flavor);
+		listed++;
 	}
 	xdr_patch_u32(c->out, start, listed);
 	if (c->minor_version)
@@ -147,7 +161,7 @@ int nfs4_secinfo(struct nfs4_compound *c)
 {
 	struct nfsrv_object child __free(object) = {};
 
-	return find_child(c, &child) ?: put_flavors(c, child.grant->export);
+	return find_child(c, &child) ?: put_flavors(c, child.grant);
 }
 
 int nfs4_secinfo_no_name(struct nfs4_compound *c)
@@ -158,6 +172,6 @@ int nfs4_secinfo_no_name(struct nfs4_compound *c)
 	if (xdr_failed(c->in))
 		return nfs4_decoded(c->in);
 	if (style == NFS4_SECINFO_STYLE4_CURRENT_FH)
-		return put_flavors(c, c->here.object.grant->export);
-	return find_parent(c, &parent) ?: put_flavors(c, parent.grant->export);
+		return put_flavors(c, c->here.object.grant);
+	return find_parent(c, &parent) ?: put_flavors(c, parent.grant);
 }

@@ -182,6 +182,20 @@ int nfs4_compound(struct rpc_request *req);
 const struct nfs4_operation *nfs4_operation(u32 number, u32 minor_version);
 void nfs4_move_to(struct nfs4_compound *c, struct nfsrv_object *object);
 
+/* protection.c */
+int nfs4_get_protection(struct nfs4_compound *c, struct state_protection *protection);
+void nfs4_put_protection(struct xdr_writer *out, const struct state_protection *protection);
+bool nfs4_is_cleanup(const struct nfs4_compound *c, const struct nfsrv_object *file, u32 number);
+
+/* May the operation @number use the file's export? */
+static inline int nfs4_admit(const struct nfs4_compound *c, const struct nfsrv_object *file,
+			     u32 number)
+{
+	if (unlikely(!file->grant->flavor_allowed) && nfs4_is_cleanup(c, file, number))
+		return nfsrv_grant_check_transport(c->call, file->grant);
+	return nfsrv_grant_check(c->call, file->grant);
+}
+
 /* wire.c */
 u32 nfs4_status(int err);
 int nfs4_decoded(struct xdr_reader *in);

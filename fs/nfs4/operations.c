@@ -59,7 +59,7 @@ static const struct nfs4_operation operations[LAST_NFS4_OP + 1] = {
 
 	[OP_BACKCHANNEL_CTL] = { nfs4_backchannel_ctl, 0, NO_RESULTS },
 	[OP_BIND_CONN_TO_SESSION] = { nfs4_bind_conn_to_session, NFS4_SESSIONLESS, 24 },
-	[OP_EXCHANGE_ID] = { nfs4_exchange_id, NFS4_SESSIONLESS, 168 },
+	[OP_EXCHANGE_ID] = { nfs4_exchange_id, NFS4_SESSIONLESS, 192 },
 	[OP_CREATE_SESSION] = { nfs4_create_session, NFS4_SESSIONLESS, 80 },
 	[OP_DESTROY_SESSION] = { nfs4_destroy_session, NFS4_SESSIONLESS, NO_RESULTS },
 	[OP_FREE_STATEID] = { nfs4_free_stateid, 0, NO_RESULTS },

@@ -17,7 +17,8 @@
 static u32 digest_operation(struct nfs4_compound *c)
 {
 	const struct nfsrv_handle *handle = &c->here.object.handle;
-	u32 digest = jhash(handle->data, handle->length, c->req->identity.uid);
+	u32 caller = hash_64(rpc_identity_key(&c->req->identity), 32);
+	u32 digest = jhash(handle->data, handle->length, caller);
 	u32 end = xdr_position(c->in);
 	u32 words = min_t(u32, (end - c->args_start) / XDR_WORD, DIGEST_WORDS);
 

@@ -13,32 +13,6 @@ static void get_session_id(struct xdr_reader *in, struct state_session_id *id)
 	xdr_get_fixed(in, id, sizeof(*id));
 }
 
-static void skip_opaque_list(struct xdr_reader *in)
-{
-	u32 count = xdr_get_bounded(in, LIST_MAX);
-
-	while (count--)
-		xdr_get_bytes(in, NFS4_OPAQUE_LIMIT);
-}
-
-/* state_protect4_a. Both kinds of protection need RPCSEC_GSS (section 18.35.3). */
-static int get_protection(struct xdr_reader *in)
-{
-	u32 how = xdr_get_bounded(in, SP4_SSV);
-	struct nfs4_bitmap operations;
-
-	if (how == SP4_NONE)
-		return 0;
-	nfs4_get_bitmap(in, &operations);
-	nfs4_get_bitmap(in, &operations);
-	if (how == SP4_MACH_CRED)
-		return -EINVAL;
-	skip_opaque_list(in);
-	skip_opaque_list(in);
-	xdr_get_u64(in);
-	return -NFS4ERR_ENCR_ALG_UNSUPP;
-}
-
 int nfs4_exchange_id(struct nfs4_compound *c)
 {
 	struct state_exchange exchange = { .minor_version = c->minor_version };
@@ -49,7 +23,7 @@ int nfs4_exchange_id(struct nfs4_compound *c)
 	exchange.verifier = xdr_get_u64(c->in);
 	exchange.name = xdr_get_bytes(c->in, NFS4_OPAQUE_LIMIT);
 	flags = xdr_get_u32(c->in);
-	err = get_protection(c->in);
+	err = nfs4_get_protection(c, &exchange.protection);
 	if (xdr_get_bounded(c->in, 1)) { /* the implementation's domain, name and date */
 		xdr_get_bytes(c->in, NFS4_OPAQUE_LIMIT);
 		xdr_get_bytes(c->in, NFS4_OPAQUE_LIMIT);
@@ -68,7 +42,7 @@ int nfs4_exchange_id(struct nfs4_compound *c)
 	xdr_put_u32(c->out, exchange.sequence);
 	xdr_put_u32(c->out, EXCHGID4_FLAG_USE_NON_PNFS |
 				    (exchange.confirmed ? EXCHGID4_FLAG_CONFIRMED_R : 0));
-	xdr_put_u32(c->out, SP4_NONE);
+	nfs4_put_protection(c->out, &exchange.protection);
 	xdr_put_u64(c->out, 0); /* the server owner's minor id, then its major id */
 	xdr_put_bytes(c->out, scope, strlen(scope));
 	xdr_put_bytes(c->out, scope, strlen(scope));
@@ -100,8 +74,9 @@ static void put_channel(struct xdr_writer *out, const struct state_channel *chan
 }
 
 /* The program, and a list of callback_sec_parms4, of which the first usable one is taken. */
-static void get_back_address(struct xdr_reader *in, struct state_back_address *address)
+static void get_back_address(struct rpc_request *req, struct state_back_address *address)
 {
+	struct xdr_reader *in = &req->args;
 	u32 count;
 
 	address->program = xdr_get_u32(in);
@@ -112,10 +87,8 @@ static void get_back_address(struct xdr_reader *in, struct state_back_address *a
 		if (offered.flavor == RPC_AUTH_UNIX) {
 			rpc_get_sys_parameters(in, &offered);
 		} else if (offered.flavor == RPC_AUTH_GSS) {
-			xdr_get_u32(in);
-			xdr_get_bytes(in, NFS4_OPAQUE_LIMIT);
-			xdr_get_bytes(in, NFS4_OPAQUE_LIMIT);
-			continue;
+			if (!rpc_gss_get_back_handles(req, &offered))
+				continue;
 		} else if (offered.flavor != RPC_AUTH_NULL) {
 			xdr_reader_fail(in, -EBADMSG);
 		}
@@ -135,7 +108,7 @@ int nfs4_create_session(struct nfs4_compound *c)
 	terms.flags = xdr_get_u32(c->in);
 	get_channel(c->in, &terms.fore);
 	get_channel(c->in, &terms.back);
-	get_back_address(c->in, &address);
+	get_back_address(c->req, &address);
 	if (xdr_failed(c->in))
 		return nfs4_decoded(c->in);
 	if (terms.flags & ~SESSION4_FLAG_MASK_A)
@@ -199,10 +172,10 @@ int nfs4_backchannel_ctl(struct nfs4_compound *c)
 {
 	struct state_back_address address;
 
-	get_back_address(c->in, &address);
+	get_back_address(c->req, &address);
 	if (xdr_failed(c->in))
 		return nfs4_decoded(c->in);
-	/* It named only RPCSEC_GSS handles, and we have given out none (section 18.33.3). */
+	/* It named only RPCSEC_GSS handles that are not its own (section 18.33.3). */
 	if (address.identity.flavor == RPC_AUTH_MAXFLAVOR)
 		return -ENOENT;
 	state_set_back_address(c->sequence.session, &address);
@@ -231,7 +204,7 @@ int nfs4_sequence(struct nfs4_compound *c)
 	}
 	c->client = sequence->session->client;
 	fore = &sequence->session->fore;
-	c->reply_limit = min(c->reply_limit, fore->reply_size);
+	c->reply_limit = min(c->reply_limit, fore->reply_size - c->req->sealing);
 	if (sequence->cache && fore->cached_size < c->reply_limit) {
 		c->reply_limit = fore->cached_size;
 		c->limit_error = -NFS4ERR_REP_TOO_BIG_TO_CACHE;

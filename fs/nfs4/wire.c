@@ -153,6 +153,12 @@ struct xdr_bytes nfs4_get_state_owner(struct xdr_reader *in, u64 *client_id)
 	return xdr_get_bytes(in, NFS4_OPAQUE_LIMIT);
 }
 
+/* Numbers mean nothing to a client whose users are principals (section 5.9). */
+static bool uses_numbers(const struct nfsrv_call *call)
+{
+	return READ_ONCE(nfs4_disable_idmapping) && !rpc_is_kerberos(call->req->identity.flavor);
+}
+
 static bool parse_number(struct xdr_bytes name, u32 *id)
 {
 	char digits[sizeof("4294967295")];
@@ -171,7 +177,7 @@ int nfs4_parse_principal(struct nfsrv_call *call, struct xdr_bytes name, bool gr
 
 	if (!name.length)
 		return -EINVAL;
-	if (!READ_ONCE(nfs4_disable_idmapping) || !parse_number(name, id))
+	if (!uses_numbers(call) || !parse_number(name, id))
 		err = nfsrv_name_to_id(call, group, name, id);
 	return err == -ENOENT || (!err && *id == U32_MAX) ? -NFS4ERR_BADOWNER : err;
 }
@@ -179,8 +185,7 @@ int nfs4_parse_principal(struct nfsrv_call *call, struct xdr_bytes name, bool gr
 int nfs4_put_principal(struct nfsrv_call *call, struct xdr_writer *out, bool group, u32 id)
 {
 	char name[NFSRV_ID_NAME_MAX], *end = name + sizeof(name), *start = end;
-	int length = READ_ONCE(nfs4_disable_idmapping) ? -ENOENT :
-							 nfsrv_id_to_name(call, group, id, name);
+	int length = uses_numbers(call) ? -ENOENT : nfsrv_id_to_name(call, group, id, name);
 
 	if (length >= 0)
 		xdr_put_bytes(out, name, length);

@@ -73,6 +73,7 @@ void path_set(struct state_client *client, const struct state_callback_target *t
 void path_connect(struct state_client *client)
 {
 	struct state_callback_path *path = &client->path;
+	struct rpc_server *server = client->state->nn->rpc;
 	struct state_callback_target target;
 	struct rpc_transport *transport;
 	unsigned int changes;
@@ -89,7 +90,10 @@ void path_connect(struct state_client *client)
 	if (!due)
 		return;
 
-	transport = rpc_connect(client->state->nn->rpc, &target.local, &target.peer);
+	if (target.kerberos.flavor)
+		transport = rpc_gss_connect(server, &target.local, &target.peer, &target.kerberos);
+	else
+		transport = rpc_connect(server, &target.local, &target.peer);
 	spin_lock(&client->lock);
 	if (changes == path->changes) {
 		if (!transport)
@@ -113,7 +117,10 @@ struct rpc_transport *path_take(struct state_callback *callback, struct state_ba
 	path->in_flight++;
 	callback->ident = path->target.ident;
 	callback->rpc.group = path->transport;
-	*address = (struct state_back_address){ path->target.program, { RPC_AUTH_UNIX } };
+	*address = (struct state_back_address){
+		.program = path->target.program,
+		.identity.flavor = path->target.kerberos.flavor ? RPC_AUTH_NULL : RPC_AUTH_UNIX,
+	};
 	return rpc_transport_get(path->transport);
 }
 

@@ -143,13 +143,6 @@ bool client_name_in_use(struct nfsrv_state *state, const u8 *name, u32 length)
 	return in_use;
 }
 
-bool client_same_principal(const struct state_client *client, const struct nfsrv_call *call)
-{
-	return client->principal.flavor == call->req->identity.flavor &&
-	       client->principal.uid == call->req->identity.uid &&
-	       (call->privileged_port || !client->principal.privileged_port);
-}
-
 /*
  * A lock conflict shows others the client ID. So that they cannot use it, it is
  * good only from an address that has given the client's name and verifier.
@@ -211,9 +204,8 @@ static struct state_client *client_alloc(struct nfsrv_call *call,
 	client->state = call->nn->state;
 	refcount_set(&client->references, 1);
 	client->verifier = exchange->verifier;
-	client->principal.flavor = call->req->identity.flavor;
-	client->principal.uid = call->req->identity.uid;
-	client->principal.privileged_port = call->privileged_port;
+	principal_init(&client->principal, call);
+	client->protection = exchange->protection;
 	client->minor_version = exchange->minor_version;
 	client->address = call->req->ends->peer;
 	client->last_status = -NFS4ERR_SEQ_MISORDERED;
@@ -278,12 +270,16 @@ static int exchange_locked(struct nfsrv_call *call, const struct state_exchange 
 			return -ENOENT;
 		if (client->verifier != exchange->verifier)
 			return -NFS4ERR_NOT_SAME;
-		return client_same_principal(client, call) ? 0 : -EPERM;
+		if (!client_same_principal(client, call))
+			return -EPERM;
+		return principal_check_protection(client, call);
 	}
 	if (client && !client_same_principal(client, call)) { /* 3 */
 		if (has_state(client) && !client_expire_if_lapsed(client))
 			return -NFS4ERR_CLID_INUSE;
 		client_kill(client);
+	} else if (client && principal_check_protection(client, call)) {
+		return -NFS4ERR_CLID_INUSE;
 	} else if (same_kind && client->verifier == exchange->verifier) { /* 2 */
 		return 0;
 	}
@@ -308,6 +304,7 @@ int state_exchange_id(struct nfsrv_call *call, struct state_exchange *exchange)
 		exchange->client_id = client->id;
 		exchange->sequence = client->last_session.sequence + 1;
 		exchange->confirmed = client->confirmed;
+		exchange->protection = client->protection;
 	}
 	mutex_unlock(&state->lock);
 	return err;
@@ -348,6 +345,8 @@ int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_se
 	client = find_by_id(call, client_id, true);
 	if (!client) {
 		err = -NFS4ERR_STALE_CLIENTID;
+	} else if (principal_check_protection(client, call)) {
+		err = -NFS4ERR_WRONG_CRED;
 	} else if (terms->sequence == client->last_session.sequence) {
 		*terms = client->last_session;
 		err = client->last_status;
@@ -429,6 +428,8 @@ int state_destroy_client_id(struct nfsrv_call *call, u64 client_id)
 	client = find_by_id(call, client_id, true);
 	if (!client)
 		err = -NFS4ERR_STALE_CLIENTID;
+	else if (principal_check_protection(client, call))
+		err = -NFS4ERR_WRONG_CRED;
 	else if (has_state(client))
 		err = -NFS4ERR_CLIENTID_BUSY;
 	else

@@ -68,6 +68,22 @@ struct state_object *file_state_held(struct list_head *objects, const struct sta
 	return NULL;
 }
 
+bool state_holds(const struct state_client *client, const struct nfsrv_object *object,
+		 unsigned int kinds)
+{
+	struct state_file *file = file_state_find(object_inode(object));
+	bool held;
+
+	if (!file)
+		return false;
+	mutex_lock(&file->lock);
+	held = (kinds & STATE_OPEN && file_state_held(&file->opens, client, U32_MAX)) ||
+	       (kinds & STATE_DELEGATION && file_state_held(&file->delegations, client, U32_MAX));
+	mutex_unlock(&file->lock);
+	file_state_put(file);
+	return held;
+}
+
 void file_state_put(struct state_file *file)
 {
 	if (!refcount_dec_and_test(&file->references))

@@ -22,12 +22,22 @@ static struct known_client *find_known(struct nfsrv_state *state, const u8 *name
 	return NULL;
 }
 
-static bool add_name(struct hlist_head *list, const u8 *name, u32 length)
+/* The client's record from before the restart, unless another principal made it. */
+static struct known_client *record_of(const struct state_client *client)
+{
+	struct known_client *known = find_known(client->state, client->name, client->name_length);
+
+	return known && principal_may_reclaim(client, &known->digest) ? known : NULL;
+}
+
+static bool add_name(struct hlist_head *list, const u8 *name, u32 length,
+		     const struct state_digest *digest)
 {
 	struct known_client *known = kmalloc(struct_size(known, name, length), GFP_KERNEL);
 
 	if (!known)
 		return false;
+	known->digest = *digest;
 	known->length = length;
 	memcpy(known->name, name, length);
 	hlist_add_head(&known->link, list);
@@ -35,11 +45,12 @@ static bool add_name(struct hlist_head *list, const u8 *name, u32 length)
 }
 
 /* Called by nfsdcld's write, while grace_start() holds the lock and waits for it. */
-static int add_known(struct nfsrv_state *state, const u8 *name, u32 length)
+static int add_known(struct nfsrv_state *state, const u8 *name, u32 length,
+		     const struct state_digest *digest)
 {
 	if (find_known(state, name, length))
 		return 0;
-	if (!add_name(&state->known[name_bucket(name, length)], name, length))
+	if (!add_name(&state->known[name_bucket(name, length)], name, length, digest))
 		return -ENOMEM;
 	state->known_count++;
 	return 0;
@@ -70,7 +81,7 @@ static void end_grace(struct nfsrv_state *state)
 {
 	if (!state->in_grace)
 		return;
-	state->owes_grace_done = nfsdcld_tell(state, Cld_GraceDone, NULL, 0);
+	state->owes_grace_done = nfsdcld_tell(state, Cld_GraceDone, NULL, 0, NULL);
 	leave_grace(state);
 }
 
@@ -86,7 +97,7 @@ static int remove_record(struct nfsrv_state *state, const u8 *name, u32 length)
 {
 	if (client_name_in_use(state, name, length))
 		return 0;
-	return nfsdcld_tell(state, Cld_Remove, name, length);
+	return nfsdcld_tell(state, Cld_Remove, name, length, NULL);
 }
 
 /* Sends again what nfsdcld missed. With @give_up, what still fails is forgotten. */
@@ -96,7 +107,8 @@ static void pay_debts(struct nfsrv_state *state, bool give_up)
 	struct hlist_node *next;
 
 	if (state->owes_grace_done)
-		state->owes_grace_done = nfsdcld_tell(state, Cld_GraceDone, NULL, 0) && !give_up;
+		state->owes_grace_done = nfsdcld_tell(state, Cld_GraceDone, NULL, 0, NULL) &&
+					 !give_up;
 	hlist_for_each_entry_safe(owed, next, &state->owed_removals, link) {
 		if (remove_record(state, owed->name, owed->length) && !give_up)
 			break;
@@ -150,7 +162,7 @@ void grace_stop(struct nfsrv_state *state)
 static void set_recorded(struct state_client *client, bool recorded)
 {
 	if (!nfsdcld_tell(client->state, recorded ? Cld_Create : Cld_Remove, client->name,
-			  client->name_length))
+			  client->name_length, &client->principal.digest))
 		WRITE_ONCE(client->recorded, recorded);
 }
 
@@ -209,7 +221,7 @@ int state_reclaim_complete(struct state_client *client)
 	} else if (!READ_ONCE(client->dead)) {
 		enroll(client);
 		WRITE_ONCE(client->reclaim_complete, true);
-		known = find_known(state, client->name, client->name_length);
+		known = record_of(client);
 		if (known)
 			remove_known(state, known);
 		if (!state->known_count)
@@ -233,7 +245,7 @@ int state_check_grace(struct state_client *client, bool reclaim)
 	mutex_lock(&state->record_lock);
 	if (!state->in_grace || client->reclaim_complete)
 		err = -NFS4ERR_NO_GRACE;
-	else if (!find_known(state, client->name, client->name_length))
+	else if (!record_of(client))
 		err = -NFS4ERR_RECLAIM_BAD;
 	mutex_unlock(&state->record_lock);
 	return err;
@@ -249,6 +261,6 @@ void grace_forget_client(struct state_client *client)
 	mutex_lock(&state->record_lock);
 	if (remove_record(state, client->name, client->name_length) && state->owed_count < OWED_MAX)
 		state->owed_count += add_name(&state->owed_removals, client->name,
-					      client->name_length);
+					      client->name_length, &client->principal.digest);
 	mutex_unlock(&state->record_lock);
 }

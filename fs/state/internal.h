@@ -84,6 +84,7 @@ struct state_delegation {
 /* A client from before the restart. */
 struct known_client {
 	struct hlist_node link;
+	struct state_digest digest;
 	u32 length;
 	u8 name[];
 };
@@ -142,7 +143,6 @@ void path_sweep(struct state_client *client);
 
 /* client.c */
 u64 client_id_of(const struct nfsrv_state *state, u32 index);
-bool client_same_principal(const struct state_client *client, const struct nfsrv_call *call);
 bool client_knows_host(const struct state_client *client, const struct nfsrv_call *call);
 struct state_client *client_next(struct nfsrv_state *state, unsigned long *index);
 void client_kill(struct state_client *client);
@@ -186,10 +186,13 @@ bool lock_holds_ranges(struct state_object *lock);
 void waiters_reap(struct state_client *client, const struct inode *inode);
 
 /* nfsdcld.c */
-int nfsdcld_connect(struct nfsrv_state *state,
-		    int (*known)(struct nfsrv_state *state, const u8 *name, u32 length));
+typedef int nfsdcld_visitor(struct nfsrv_state *state, const u8 *name, u32 length,
+			    const struct state_digest *digest);
+
+int nfsdcld_connect(struct nfsrv_state *state, nfsdcld_visitor *known);
 void nfsdcld_disconnect(struct nfsrv_state *state);
-int nfsdcld_tell(struct nfsrv_state *state, u8 command, const u8 *name, u32 length);
+int nfsdcld_tell(struct nfsrv_state *state, u8 command, const u8 *name, u32 length,
+		 const struct state_digest *digest);
 
 /* open.c */
 void open_end(struct state_object *open);
@@ -208,13 +211,22 @@ int owner_get(struct state_client *client, enum state_kind kind, struct xdr_byte
 struct state_owner *owner_of_stateid(struct state_client *client, const struct stateid *id);
 void owners_sweep(struct state_client *client, bool all);
 
+/* principal.c */
+void principal_init(struct state_principal *principal, const struct nfsrv_call *call);
+bool client_same_principal(const struct state_client *client, const struct nfsrv_call *call);
+int principal_check_protection(const struct state_client *client, const struct nfsrv_call *call);
+bool principal_may_reclaim(const struct state_client *client, const struct state_digest *recorded);
+
 /* session.c */
 int session_create(struct state_client *client, struct rpc_transport *transport,
 		   struct state_session_terms *terms, const struct state_back_address *address);
 struct state_session *session_find(struct nfsrv_state *state, const struct state_session_id *id);
 void session_put(struct state_session *session);
+bool session_has_carried(const struct state_session *session,
+			 const struct rpc_transport *transport);
 void session_note_connection(struct state_session *session, const struct rpc_transport *transport);
 struct rpc_transport *session_back_connection(const struct state_session *session);
+u32 session_back_status(struct state_session *session);
 bool client_has_back_channel(struct state_client *client);
 void sessions_destroy_all(struct state_client *client);
 void sessions_sweep(struct state_client *client, bool shortage);

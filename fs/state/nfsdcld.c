@@ -33,7 +33,7 @@ struct state_recovery {
 	bool silent;
 	int status;
 	struct completion answered;
-	int (*known)(struct nfsrv_state *state, const u8 *name, u32 length);
+	nfsdcld_visitor *known;
 };
 
 struct message {
@@ -47,6 +47,8 @@ static DEFINE_MUTEX(mount_lock);
 static int take_answer(struct state_recovery *recovery, const struct cld_msg_v2 *answer)
 {
 	const struct cld_name *name = &answer->cm_u.cm_clntinfo.cc_name;
+	const struct cld_princhash *hash = &answer->cm_u.cm_clntinfo.cc_princhash;
+	struct state_digest digest = {};
 
 	recovery->silent = false;
 	if (!recovery->waiting || answer->cm_xid != recovery->xid)
@@ -59,7 +61,11 @@ static int take_answer(struct state_recovery *recovery, const struct cld_msg_v2 
 	}
 	if (!recovery->known || name->cn_len > NFS4_OPAQUE_LIMIT)
 		return -EINVAL;
-	return recovery->known(recovery->state, name->cn_id, name->cn_len);
+	if (hash->cp_len) {
+		digest.length = sizeof(digest.bytes);
+		memcpy(digest.bytes, hash->cp_data, sizeof(digest.bytes));
+	}
+	return recovery->known(recovery->state, name->cn_id, name->cn_len, &digest);
 }
 
 static ssize_t pipe_write(struct file *file, const char __user *from, size_t size)
@@ -102,7 +108,8 @@ static const struct rpc_pipe_ops pipe_operations = {
 	.destroy_msg = free_message,
 };
 
-static int exchange(struct state_recovery *recovery, u8 command, const u8 *name, u32 length)
+static int exchange(struct state_recovery *recovery, u8 command, const u8 *name, u32 length,
+		    const struct state_digest *digest)
 {
 	struct message *message = kzalloc(sizeof(*message), GFP_KERNEL);
 	int err;
@@ -116,6 +123,11 @@ static int exchange(struct state_recovery *recovery, u8 command, const u8 *name,
 	message->body.cm_u.cm_name.cn_len = length;
 	if (length)
 		memcpy(message->body.cm_u.cm_name.cn_id, name, length);
+	if (digest) {
+		message->body.cm_u.cm_clntinfo.cc_princhash.cp_len = digest->length;
+		memcpy(message->body.cm_u.cm_clntinfo.cc_princhash.cp_data, digest->bytes,
+		       sizeof(digest->bytes));
+	}
 
 	mutex_lock(&recovery->lock);
 	message->body.cm_xid = ++recovery->xid;
@@ -139,14 +151,15 @@ static int exchange(struct state_recovery *recovery, u8 command, const u8 *name,
 }
 
 /* Does nothing if the server started without nfsdcld. */
-int nfsdcld_tell(struct nfsrv_state *state, u8 command, const u8 *name, u32 length)
+int nfsdcld_tell(struct nfsrv_state *state, u8 command, const u8 *name, u32 length,
+		 const struct state_digest *digest)
 {
 	struct state_recovery *recovery = state->recovery;
 	int err;
 
 	if (!recovery)
 		return 0;
-	err = exchange(recovery, command, name, length);
+	err = exchange(recovery, command, name, length, digest);
 	if (err && !recovery->failing)
 		pr_warn_ratelimited("nfsdcld did not update its client records (%pe)\n",
 				    ERR_PTR(err));
@@ -217,8 +230,7 @@ static int open_pipe(struct nfsrv_state *state, struct state_recovery *recovery)
 }
 
 /* Begins a grace period on disk, and calls @known for each client that may reclaim. */
-int nfsdcld_connect(struct nfsrv_state *state,
-		    int (*known)(struct nfsrv_state *state, const u8 *name, u32 length))
+int nfsdcld_connect(struct nfsrv_state *state, nfsdcld_visitor *known)
 {
 	struct state_recovery *recovery = kzalloc(sizeof(*recovery), GFP_KERNEL);
 	int err;
@@ -234,7 +246,7 @@ int nfsdcld_connect(struct nfsrv_state *state,
 		kfree(recovery);
 		return -ENOMEM;
 	}
-	err = open_pipe(state, recovery) ?: exchange(recovery, Cld_GraceStart, NULL, 0);
+	err = open_pipe(state, recovery) ?: exchange(recovery, Cld_GraceStart, NULL, 0, NULL);
 	if (err)
 		nfsdcld_disconnect(state);
 	return err;

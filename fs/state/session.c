@@ -36,12 +36,12 @@ struct state_session *session_find(struct nfsrv_state *state, const struct state
 	return session;
 }
 
-static bool has_carried(const struct state_session *session, const struct rpc_transport *transport)
+bool session_has_carried(const struct state_session *session, const struct rpc_transport *transport)
 {
 	unsigned int i, count = min_t(unsigned int, session->fore_count, STATE_FORE_CONNECTIONS);
 
 	for (i = 0; i < count; i++)
-		if (session->fore_connections[i] == transport)
+		if (session->fore_connections[i] == transport->serial)
 			return true;
 	return false;
 }
@@ -49,9 +49,29 @@ static bool has_carried(const struct state_session *session, const struct rpc_tr
 /* With no state protection, using a connection binds it (section 2.10.3.1). */
 void session_note_connection(struct state_session *session, const struct rpc_transport *transport)
 {
-	if (!has_carried(session, transport))
+	if (!session_has_carried(session, transport))
 		session->fore_connections[session->fore_count++ % STATE_FORE_CONNECTIONS] =
-			transport;
+			transport->serial;
+}
+
+static bool has_back_credential(const struct state_session *session)
+{
+	const struct rpc_identity *identity = &session->back_address.identity;
+
+	return likely(identity->flavor < RPC_AUTH_MAXFLAVOR) ||
+	       (rpc_is_kerberos(identity->flavor) &&
+		rpc_gss_can_call(session->client->state->nn->rpc, identity));
+}
+
+/* Why a session that asked for a back channel has none, as SEQUENCE says it. */
+u32 session_back_status(struct state_session *session)
+{
+	if (session->back_address.identity.flavor == RPC_AUTH_MAXFLAVOR)
+		return 0;
+	if (!has_back_credential(session))
+		return SEQ4_STATUS_CB_GSS_CONTEXTS_EXPIRED;
+	return SEQ4_STATUS_CB_PATH_DOWN_SESSION |
+	       (client_has_back_channel(session->client) ? 0 : SEQ4_STATUS_CB_PATH_DOWN);
 }
 
 /* Needs the client's lock. */
@@ -59,7 +79,7 @@ struct rpc_transport *session_back_connection(const struct state_session *sessio
 {
 	int i;
 
-	if (session->back_fault || session->back_address.identity.flavor == RPC_AUTH_MAXFLAVOR)
+	if (session->back_fault || !has_back_credential(session))
 		return NULL;
 	for (i = 0; i < STATE_BACK_CONNECTIONS; i++) {
 		struct rpc_transport *transport = session->back_connections[i];
@@ -121,13 +141,15 @@ int state_bind_connection(struct nfsrv_call *call, const struct state_session_id
 {
 	struct state_session *session = session_find(call->nn->state, id);
 	struct rpc_transport *dropped = NULL;
-	bool dead;
+	int err;
 
 	if (!session)
 		return -NFS4ERR_BADSESSION;
+	err = principal_check_protection(session->client, call);
 	spin_lock(&session->client->lock);
-	dead = session->dead || session->client->dead;
-	if (!dead) {
+	if (session->dead || session->client->dead)
+		err = -NFS4ERR_BADSESSION;
+	if (!err) {
 		session_note_connection(session, call->req->transport);
 		dropped = set_back_connection(session, call->req->transport, back);
 	}
@@ -136,7 +158,7 @@ int state_bind_connection(struct nfsrv_call *call, const struct state_session_id
 	drop_back_connection(session, dropped);
 	callbacks_kick(session->client);
 	session_put(session);
-	return dead ? -NFS4ERR_BADSESSION : 0;
+	return err;
 }
 
 void state_set_back_address(struct state_session *session, const struct state_back_address *address)
@@ -144,6 +166,7 @@ void state_set_back_address(struct state_session *session, const struct state_ba
 	spin_lock(&session->client->lock);
 	session->back_address = *address;
 	spin_unlock(&session->client->lock);
+	callbacks_kick(session->client);
 }
 
 static int agree_terms(struct rpc_transport *transport, struct state_session_terms *terms)
@@ -241,14 +264,15 @@ static void destroy(struct state_session *session) __releases(&session->client->
 int state_destroy_session(struct nfsrv_call *call, const struct state_session_id *id)
 {
 	struct state_session *session = session_find(call->nn->state, id);
-	int err = 0;
+	int err;
 
 	if (!session)
 		return -NFS4ERR_BADSESSION;
+	err = principal_check_protection(session->client, call);
 	spin_lock(&session->client->lock);
 	if (session->dead)
 		err = -NFS4ERR_BADSESSION;
-	else if (!has_carried(session, call->req->transport))
+	else if (!err && !session_has_carried(session, call->req->transport))
 		err = -NFS4ERR_CONN_NOT_BOUND_TO_SESSION;
 	if (err)
 		spin_unlock(&session->client->lock);

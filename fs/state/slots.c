@@ -132,12 +132,8 @@ static u32 status_flags(struct state_session *session)
 
 	if (unlikely(session->back_fault))
 		flags |= SEQ4_STATUS_BACKCHANNEL_FAULT;
-	if (session->wants_back && unlikely(!session_back_connection(session)) &&
-	    session->back_address.identity.flavor != RPC_AUTH_MAXFLAVOR) {
-		flags |= SEQ4_STATUS_CB_PATH_DOWN_SESSION;
-		if (!client_has_back_channel(client))
-			flags |= SEQ4_STATUS_CB_PATH_DOWN;
-	}
+	if (session->wants_back && unlikely(!session_back_connection(session)))
+		flags |= session_back_status(session);
 	if (unlikely(client->revoked_delegations))
 		flags |= SEQ4_STATUS_RECALLABLE_STATE_REVOKED;
 	if (unlikely(client->revoked_by_admin))
@@ -153,13 +149,16 @@ static int classify(struct nfsrv_call *call, struct state_session *session,
 
 	if (session->dead || session->client->dead)
 		return -NFS4ERR_BADSESSION;
+	if (unlikely(session->client->protection.enforced) &&
+	    !session_has_carried(session, call->req->transport))
+		return -NFS4ERR_CONN_NOT_BOUND_TO_SESSION;
 	if (sequence->slot >= session->slot_count)
 		return -NFS4ERR_BADSLOT;
 	slot = &session->slots[sequence->slot];
 
 	sequence->replay = slot->used && sequence->sequence == slot->sequence;
 	if (sequence->replay) {
-		if (slot->uid != call->req->identity.uid ||
+		if (slot->user != rpc_identity_key(&call->req->identity) ||
 		    slot->operations != sequence->operations)
 			return -NFS4ERR_SEQ_FALSE_RETRY;
 	} else if (sequence->sequence != slot->sequence + 1 &&
@@ -179,7 +178,7 @@ static int check_sizes(struct nfsrv_call *call, struct state_session *session,
 		return -NFS4ERR_TOO_MANY_OPS;
 	if (call->req->args.length > session->fore.request_size)
 		return -NFS4ERR_REQ_TOO_BIG;
-	if (sequence->length > session->fore.reply_size)
+	if (sequence->length + call->req->sealing > session->fore.reply_size)
 		return -NFS4ERR_REP_TOO_BIG;
 	if (sequence->cache && sequence->length > session->fore.cached_size)
 		return -NFS4ERR_REP_TOO_BIG_TO_CACHE;
@@ -212,7 +211,7 @@ static int occupy(struct nfsrv_call *call, struct state_session *session,
 	}
 	slot->used = true;
 	slot->sequence = sequence->sequence;
-	slot->uid = call->req->identity.uid;
+	slot->user = rpc_identity_key(&call->req->identity);
 	slot->operations = sequence->operations;
 	sequence->length = 0;
 	return 0;

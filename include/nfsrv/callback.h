@@ -19,6 +19,7 @@ struct rpc_callback {
 	struct list_head link;
 	u32 xid;
 	unsigned long sent;
+	struct gss_call *gss;
 };
 
 /* The caller adds the arguments to the request's @reply, and then sends it. */

@@ -19,6 +19,13 @@ struct rpc_principal {
 	struct group_info *groups;
 };
 
+/* A service that is to be called, and the name that the server then proves. */
+struct rpc_gss_peer {
+	u32 flavor;
+	char name[256];
+	char own_name[256];
+};
+
 /* Calls under RPCSEC_GSS have the pseudo-flavours of RFC 2623 section 4.2. */
 static inline bool rpc_is_kerberos(u32 flavor)
 {
@@ -36,5 +43,15 @@ const struct rpc_principal *rpc_gss_principal(const struct rpc_request *req);
 
 /* rpcsec_gss_info (RFC 8881 section 18.29.2) for a Kerberos flavour. */
 void rpc_gss_put_info(struct xdr_writer *out, u32 flavor);
+
+/* Callbacks in a session, under a context of the client's. */
+bool rpc_gss_get_back_handles(struct rpc_request *req, struct rpc_identity *identity);
+bool rpc_gss_can_call(struct rpc_server *server, const struct rpc_identity *identity);
+
+/* Callbacks in NFSv4.0, under a context of the server's. */
+bool rpc_gss_describe_peer(const struct rpc_request *req, struct rpc_gss_peer *peer);
+struct rpc_transport *rpc_gss_connect(struct rpc_server *server, const union rpc_address *local,
+				      const union rpc_address *address,
+				      const struct rpc_gss_peer *peer);
 
 #endif

@@ -91,14 +91,14 @@ struct rpc_endpoints {
 
 /* Who the call says that it is from. Compare only rpc_identity_size() bytes. */
 struct rpc_identity {
-	/* Under RPCSEC_GSS, a keyed hash of the principal, whose groups are not here. Else 0. */
-	u64 principal;
 	u32 flavor;
 	u32 uid;
 	u32 gid;
 	u32 group_count;
 	union {
 		u32 groups[RPC_SYS_GROUPS];
+		/* Under RPCSEC_GSS: a keyed hash, counted as two groups. The context has the real ones. */
+		u64 principal;
 		/* For callbacks under RPCSEC_GSS: our handle for a context, and the peer's. */
 		struct {
 			u64 context;
@@ -111,7 +111,9 @@ struct rpc_identity {
 /* One number for the user and the flavour: what a cached reply must have in common with a retry. */
 static inline u64 rpc_identity_key(const struct rpc_identity *identity)
 {
-	return identity->principal ^ ((u64)identity->flavor << 32 | identity->uid);
+	if (unlikely(identity->flavor > RPC_AUTH_MAXFLAVOR))
+		return identity->principal + identity->flavor;
+	return (u64)identity->flavor << 32 | identity->uid;
 }
 
 static inline size_t rpc_identity_size(const struct rpc_identity *identity)

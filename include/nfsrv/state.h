@@ -13,6 +13,7 @@
 #ifndef NFSRV_STATE_H
 #define NFSRV_STATE_H
 
+#include <crypto/sha2.h>
 #include <linux/nfs4.h>
 #include <linux/rhashtable-types.h>
 #include <linux/siphash.h>
@@ -20,6 +21,7 @@
 
 #include <nfsrv/callback.h>
 #include <nfsrv/compat.h>
+#include <nfsrv/gss.h>
 #include <nfsrv/vfs.h>
 
 #define STATE_NAME_BUCKETS 256
@@ -105,11 +107,25 @@ struct nfsrv_state {
 	bool owes_grace_done;
 };
 
-/* Any user can claim any uid, but only root can use a privileged port. */
+/* The SHA-256 of a Kerberos principal's name, as nfsdcld keeps it, or all zeros. */
+struct state_digest {
+	u8 length;
+	u8 bytes[SHA256_DIGEST_SIZE];
+};
+
+/* Under AUTH_SYS any user can claim any uid, but only root can use a privileged port. */
 struct state_principal {
 	u32 flavor;
 	u32 uid;
+	u64 hash;
 	bool privileged_port;
+	struct state_digest digest;
+};
+
+/* With SP4_MACH_CRED, a bit for each operation that needs, or may have, that credential. */
+struct state_protection {
+	u64 enforced;
+	u64 allowed;
 };
 
 struct state_channel {
@@ -146,6 +162,8 @@ struct state_callback_target {
 	union rpc_address local;
 	u32 program;
 	u32 ident;
+	/* Its flavour is 0 unless the client has used Kerberos. */
+	struct rpc_gss_peer kerberos;
 };
 
 /* The connection to that target, which is made when a callback needs it. */
@@ -168,6 +186,7 @@ struct state_client {
 	u64 id;
 	u64 verifier;
 	struct state_principal principal;
+	struct state_protection protection;
 	u32 minor_version;
 	union rpc_address address;
 	atomic_t usage[STATE_RESOURCES];
@@ -225,7 +244,7 @@ struct state_client {
 struct state_slot {
 	u32 sequence;
 	/* Enough of the last call to notice a false retry. */
-	u32 uid;
+	u64 user;
 	u16 operations;
 	/* The cached results, if not 0. @reply is the channel's cached size, or NULL. */
 	u16 length;
@@ -255,8 +274,8 @@ struct state_session {
 	/* The most slots in use since @peak_since. */
 	u32 slot_peak;
 	unsigned long peak_since;
-	/* The connections that have carried it. These are only compared. */
-	const void *fore_connections[STATE_FORE_CONNECTIONS];
+	/* The connections that have carried it, by their serial numbers. */
+	u64 fore_connections[STATE_FORE_CONNECTIONS];
 	unsigned int fore_count;
 
 	struct state_back_address back_address;
@@ -426,6 +445,8 @@ struct state_exchange {
 	u64 verifier;
 	u32 minor_version;
 	bool update;
+	/* What is asked for, and then what holds. */
+	struct state_protection protection;
 	/* Results. */
 	u64 client_id;
 	u32 sequence;
@@ -459,6 +480,13 @@ int state_turn_by_name(struct nfsrv_call *call, struct state_client *client, str
 int state_turn_by_stateid(struct nfsrv_call *call, struct state_client *client,
 			  enum state_kind kind, struct state_turn *turn);
 void state_turn_end(struct state_turn *turn, struct state_reply *reply);
+
+/* principal.c */
+bool state_is_machine(const struct state_client *client, const struct nfsrv_call *call);
+
+/* file.c. @kinds is a mask of STATE_OPEN and STATE_DELEGATION. */
+bool state_holds(const struct state_client *client, const struct nfsrv_object *file,
+		 unsigned int kinds);
 
 /* session.c */
 int state_destroy_session(struct nfsrv_call *call, const struct state_session_id *id);

@@ -69,6 +69,8 @@ struct rpc_transport {
 	const struct rpc_transport_ops *ops;
 	struct rpc_server *server;
 	struct rpc_endpoints ends;
+	/* No other transport has had it. */
+	u64 serial;
 	bool listener;
 	unsigned long flags;
 	/* One while it is open, one for each request, and any that services take. */

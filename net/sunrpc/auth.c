@@ -38,7 +38,6 @@ enum rpc_auth_stat rpc_authenticate(struct rpc_request *req)
 	struct xdr_bytes body;
 	u32 verifier_flavor;
 
-	identity->principal = 0;
 	identity->flavor = xdr_get_u32(in);
 	body = xdr_get_bytes(in, RPC_MAX_AUTH_SIZE);
 	if (xdr_failed(in))

@@ -7,7 +7,7 @@
 
 #include <nfsrv/callback.h>
 
-#include "internal.h"
+#include "gss.h"
 
 #define ANSWER_TIMEOUT (60 * HZ)
 
@@ -26,8 +26,19 @@ struct rpc_request *rpc_callback_begin(struct rpc_transport *transport, u32 prog
 	xdr_put_u32(&req->reply, program);
 	xdr_put_u32(&req->reply, version);
 	xdr_put_u32(&req->reply, procedure);
-	rpc_put_credential(&req->reply, identity);
+	if (!rpc_is_kerberos(identity->flavor)) {
+		rpc_put_credential(&req->reply, identity);
+	} else if (gss_callback_begin(req, identity)) {
+		rpc_request_free(req);
+		return NULL;
+	}
 	return req;
+}
+
+static void finish(struct rpc_callback *callback, struct xdr_reader *results)
+{
+	gss_call_free(callback->gss);
+	callback->done(callback, results);
 }
 
 /* Takes over @req. The caller holds a reference to the transport. */
@@ -35,13 +46,13 @@ void rpc_callback_send(struct rpc_request *req, struct rpc_callback *callback)
 {
 	struct rpc_transport *transport = req->transport;
 	LIST_HEAD(batch);
-	bool usable;
+	bool usable = !gss_callback_seal(req, &callback->gss) && !xdr_failed(&req->reply);
 
 	callback->xid = req->xid;
 	callback->sent = jiffies;
 	/* Closing sets the flag before it aborts, so no call is left behind. */
 	spin_lock(&transport->lock);
-	usable = !rpc_transport_closed(transport) && !xdr_failed(&req->reply);
+	usable &= !rpc_transport_closed(transport);
 	if (usable)
 		list_add_tail(&callback->link, &transport->callbacks);
 	spin_unlock(&transport->lock);
@@ -51,7 +62,7 @@ void rpc_callback_send(struct rpc_request *req, struct rpc_callback *callback)
 		transport->ops->send(transport, &batch);
 	} else {
 		rpc_request_free(req);
-		callback->done(callback, NULL);
+		finish(callback, NULL);
 	}
 }
 
@@ -68,7 +79,7 @@ void rpc_callbacks_abort(struct rpc_transport *transport, const void *group)
 	spin_unlock(&transport->lock);
 
 	list_for_each_entry_safe(callback, next, &aborted, link)
-		callback->done(callback, NULL);
+		finish(callback, NULL);
 }
 
 /* A call that the peer has dropped holds its slot, and its RDMA credit, until a reconnect. */
@@ -84,13 +95,19 @@ bool rpc_callback_overdue(struct rpc_transport *transport)
 	return overdue;
 }
 
-static bool was_accepted(struct xdr_reader *in)
+static bool was_accepted(struct rpc_callback *callback, struct rpc_request *req)
 {
+	struct xdr_reader *in = &req->args;
+	struct xdr_bytes verifier;
+	u32 flavor;
+
 	if (xdr_get_u32(in) != RPC_MSG_ACCEPTED)
 		return false;
-	xdr_get_u32(in);
-	xdr_get_bytes(in, RPC_MAX_AUTH_SIZE);
-	return xdr_get_u32(in) == RPC_SUCCESS && !xdr_failed(in);
+	flavor = xdr_get_u32(in);
+	verifier = xdr_get_bytes(in, RPC_MAX_AUTH_SIZE);
+	if (xdr_get_u32(in) != RPC_SUCCESS || xdr_failed(in))
+		return false;
+	return !callback->gss || gss_callback_open(callback->gss, req, flavor, verifier);
 }
 
 /* @req is a reply, read as far as its type. Returns false if no call was waiting for it. */
@@ -110,6 +127,6 @@ bool rpc_callback_receive(struct rpc_request *req)
 	spin_unlock(&transport->lock);
 
 	if (found)
-		found->done(found, was_accepted(&req->args) ? &req->args : NULL);
+		finish(found, was_accepted(found, req) ? &req->args : NULL);
 	return found;
 }

@@ -50,6 +50,7 @@ struct gss_server {
 	/* The watchdog's own. */
 	unsigned long sweep_hand;
 
+	struct workqueue_struct *initiators;
 	struct workqueue_struct *negotiators;
 	/* Bytes in the calls that wait for a negotiator: all, and by a hash of the address. */
 	atomic_t waiting;
@@ -62,7 +63,7 @@ struct gss_server {
 struct gss_context {
 	refcount_t references;
 	u64 handle;
-	/* With neither flavour nor groups. */
+	/* Its flavour is left to each call. */
 	struct rpc_identity identity;
 	struct rpc_principal principal;
 	/* A hint for eviction. */
@@ -138,6 +139,12 @@ void rpc_gss_put_verifier(struct rpc_request *req);
 int rpc_gss_control(struct rpc_request *req);
 enum rpc_outcome rpc_gss_finish(struct rpc_request *req, enum rpc_outcome outcome);
 void gss_call_free(struct gss_call *call);
+
+/* gss_callback.c */
+int gss_callback_begin(struct rpc_request *req, const struct rpc_identity *identity);
+int gss_callback_seal(struct rpc_request *req, struct gss_call **call);
+bool gss_callback_open(struct gss_call *call, struct rpc_request *req, u32 flavor,
+		       struct xdr_bytes verifier);
 
 /* gss_context.c */
 int rpc_gss_create(struct rpc_server *server);

@@ -10,6 +10,7 @@
 #include "gss.h"
 
 #define NEGOTIATORS 8
+#define INITIATORS 64
 /* For this many seconds after it expires, a context is known as expired. */
 #define EXPIRED_KEEP 600
 #define SWEEP_STEP 256
@@ -100,6 +101,7 @@ int gss_context_add(struct rpc_server *server, struct gss_context *context)
 		return -ENOMEM;
 	context->handle = (u64)get_random_u32() << 32 | index;
 	context->identity.principal = hash_principal(server, context);
+	context->identity.group_count = sizeof(u64) / sizeof(u32);
 	context->used = true;
 	refcount_inc(&context->references);
 
@@ -174,16 +176,13 @@ int rpc_gss_create(struct rpc_server *server)
 
 	if (!gss)
 		return -ENOMEM;
-	gss->negotiators = alloc_workqueue("nfsrv_gss", WQ_UNBOUND, NEGOTIATORS);
-	if (!gss->negotiators) {
-		kfree(gss);
-		return -ENOMEM;
-	}
 	gss->limit = clamp(totalram_pages() >> (20 - PAGE_SHIFT - 2), 1024UL, 1UL << 20);
 	xa_init_flags(&gss->contexts, XA_FLAGS_ALLOC);
 	init_rwsem(&gss->upcalls);
+	gss->negotiators = alloc_workqueue("nfsrv_gss", WQ_UNBOUND, NEGOTIATORS);
+	gss->initiators = alloc_workqueue("nfsrv_gss_call", WQ_UNBOUND, INITIATORS);
 	server->gss = gss;
-	return 0;
+	return gss->negotiators && gss->initiators ? 0 : -ENOMEM;
 }
 
 /* No request may be left. */
@@ -195,7 +194,10 @@ void rpc_gss_destroy(struct rpc_server *server)
 
 	if (!gss)
 		return;
-	destroy_workqueue(gss->negotiators);
+	if (gss->negotiators)
+		destroy_workqueue(gss->negotiators);
+	if (gss->initiators)
+		destroy_workqueue(gss->initiators);
 	xa_for_each(&gss->contexts, index, context) {
 		gss_context_put(context);
 		cond_resched();

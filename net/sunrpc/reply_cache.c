@@ -60,8 +60,8 @@ static u64 digest_call(const struct rpc_request *req)
 	u32 length = min_t(u32, in->head_length - start, DIGEST_BYTES);
 
 	return siphash_3u64(siphash(in->head + start, length, key),
-			    (u64)req->identity.uid << 32 | req->identity.gid,
-			    in->length - req->args_start, key);
+			    rpc_identity_key(&req->identity),
+			    (u64)req->identity.gid << 32 | (in->length - req->args_start), key);
 }
 
 static void remove_entry(struct rpc_cached_reply *entry)
@@ -132,8 +132,11 @@ static int consult(struct rpc_request *req, struct rpc_cached_reply *new, bool a
 		req->cached = new;
 		rpc_count(req->server, cache_misses);
 	} else if (old && old->running_on) {
-		/* After a reconnect the first reply has nowhere to go: wait, and send a copy. */
-		if (old->running_on != req->transport)
+		/*
+		 * After a reconnect the first reply has nowhere to go, and under RPCSEC_GSS
+		 * it has a sequence number that the client has given up: wait, and send a copy.
+		 */
+		if (old->running_on != req->transport || req->gss)
 			rpc_retry_later(req, NULL, DUPLICATE_WAIT);
 		err = -ECANCELED;
 	} else if (old) {

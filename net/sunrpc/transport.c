@@ -117,6 +117,9 @@ static void destroy(struct work_struct *work)
 void rpc_transport_init(struct rpc_transport *transport, const struct rpc_transport_ops *ops,
 			struct rpc_server *server)
 {
+	static atomic64_t last_serial;
+
+	transport->serial = atomic64_inc_return(&last_serial);
 	transport->ops = ops;
 	transport->server = server;
 	transport->usual_cost = 1;

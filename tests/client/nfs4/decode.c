@@ -252,8 +252,11 @@ static void get_list(XDR *xdr, struct result *result)
 	for (uint32_t i = 0; i < result->count; i++) {
 		result->list[i] = get_u32(xdr);
 		if (result->op != OP_TEST_STATEID && result->list[i] == RPCSEC_GSS) {
-			get_opaque(xdr);
-			skip_words(xdr, 2);
+			/* Kerberos, as the pseudo-flavours of RFC 2623. */
+			CHECK(messages_equal(get_opaque(xdr),
+					     text("\x2a\x86\x48\x86\xf7\x12\x01\x02\x02")));
+			CHECK_EQ(get_u32(xdr), 0);
+			result->list[i] = 390002 + get_u32(xdr);
 		}
 	}
 }
@@ -263,8 +266,12 @@ static void get_identity(XDR *xdr, struct result *result)
 	result->client = get_u64(xdr);
 	result->sequence = get_u32(xdr);
 	result->flags = get_u32(xdr);
-	/* State protection needs RPCSEC_GSS. */
-	CHECK_EQ(get_u32(xdr), SP4_NONE);
+	result->protection = get_u32(xdr);
+	if (result->protection != SP4_NONE) {
+		CHECK_EQ(result->protection, SP4_MACH_CRED);
+		result->enforced = get_bitmap(xdr);
+		result->allowed = get_bitmap(xdr);
+	}
 	get_u64(xdr);
 	result->owner = get_opaque(xdr);
 	result->scope = get_opaque(xdr);

@@ -52,6 +52,8 @@ struct result {
 	uint64_t client; /* of EXCHANGE_ID, or of the lock in the way */
 	struct message owner; /* the server's, or that of the lock in the way */
 	struct message scope;
+	uint32_t protection;
+	__uint128_t enforced, allowed; /* operations */
 	uint32_t sequence, slot, highest_slot, target_slot;
 	struct channel fore, back;
 };
