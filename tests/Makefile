@@ -23,6 +23,8 @@ objects = $(patsubst %.c,$(OBJ)/%.o,$(wildcard client/$(1)/*.c))
 
 LIBS_libnfs := -lnfs
 LIBS_rdma := $(OBJ)/libclient.a -lrdmacm -libverbs
+LIBS_gss4 := $(OBJ)/libclient.a -lgssapi_krb5
+LIBS_gss := $(LIBS_rdma) -lgssapi_krb5
 
 .PHONY: all unit clean
 .SECONDARY:
@@ -58,6 +60,9 @@ $(BIN)/test-%: $$(call objects,$$*) $(OBJ)/libclient.a
 	$(CC) $(LDFLAGS) -Wl,-z,now -o $@ $^ $(LIBS_$*) -ltirpc
 
 $(BIN)/test-rdma: $(OBJ)/client/nfs3/client.o
+$(BIN)/test-gss4: $(OBJ)/client/gss/context.o \
+	$(patsubst %,$(OBJ)/client/nfs4/%.o,callback client decode encode nfs40 session)
+$(BIN)/test-gss: $(addprefix $(OBJ)/client/,nfs3/client.o rdma/link.o rdma/offer.o)
 
 $(OBJ)/many-names.img: images/many-names images/directory-blocks.c
 	@mkdir -p $(@D)
