@@ -4,10 +4,12 @@
 
 test_serves_after_enable() {
 	expect_server nfsd
+	mkdir /etc/nfsrv
+	echo '10.77.9.9 ops=123' >/etc/nfsrv/limits.conf
 	nfsrvctl enable
 	expect_serving nfsrv
-	expect_line "$(systemctl show -p ExecStartPost nfs-server)" \
-		'.*/usr/local/libexec/nfsrv/after-start.*code=exited ; status=0.*'
+	expect_equal "$(nfsrvctl limit)" '10.77.9.9 ops=123'
+	rm -r /etc/nfsrv
 }
 check serves_after_enable
 
