@@ -171,7 +171,7 @@ static bool others_have_it_open(struct state_file *file, struct state_client *cl
 	return writers > 0 || (write && readers > 0);
 }
 
-/* NFSv4.0 has no CB_RECALL_ANY, so the server has to choose. */
+/* For NFSv4.0, which has no CB_RECALL_ANY, and for when delegations are turned off. */
 static void recall_some(struct state_client *client, unsigned int count)
 {
 	struct state_object *object;
@@ -381,7 +381,9 @@ void delegations_sweep(struct state_client *client, bool crowded)
 			stateid_revoke(&delegation->base, -NFS4ERR_DELEG_REVOKED);
 		stateid_unlock(&delegation->base);
 	}
-	if (crowded)
+	if (READ_ONCE(state_delegation_mode) == STATE_DELEGATE_OFF)
+		recall_some(client, atomic_read(&client->usage[STATE_DELEGATIONS]));
+	else if (crowded)
 		ask_for_fewer(client);
 }
 

@@ -175,7 +175,9 @@ static bool disable(struct service *service, const struct wishes *wishes)
 		choice_write(CHOICE_UNTIL_REBOOT);
 		return false;
 	}
+	delegations_recall();
 	swapped = return_to_stock(service);
+	delegations_resume();
 	service_notify_lock_holders(service);
 	return swapped;
 }

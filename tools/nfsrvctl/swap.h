@@ -47,6 +47,13 @@ bool module_is_loaded(const char *name);
 bool module_would_load(void);
 bool modules_unload(void);
 
+/* swap_delegations.c */
+
+/* Has nfsrv offer none, and waits for those that clients hold. */
+void delegations_recall(void);
+/* Puts the offer back, if the same module is still loaded. */
+void delegations_resume(void);
+
 /* swap_service.c: nfs-server.service and what goes with it. */
 
 #define SERVICE_UNITS_MAX 64

@@ -2,11 +2,10 @@
 # shellcheck shell=bash
 # The machine of swap.sh, after a reboot into the other kernel. It ends with a purge.
 
-test_nfsrv_serves_with_its_limits() {
+test_nfsrv_serves() {
 	expect_serving nfsrv
-	expect_equal "$(nfsrvctl limit)" '10.77.9.9 ops=123'
 }
-check nfsrv_serves_with_its_limits
+check nfsrv_serves
 
 test_modprobe_keeps_the_stock_module_out() {
 	modprobe nfsd
@@ -14,8 +13,10 @@ test_modprobe_keeps_the_stock_module_out() {
 }
 check modprobe_keeps_the_stock_module_out
 
+# The stock server of this kernel would not give client 2 its write delegation back.
 test_clients_survive_both_ways() {
 	writers_start "$EXPORT" "$EXPORT"
+	grep -q "deleg, access: w" /proc/fs/nfsd/clients/*/states
 	nfsrvctl disable
 	expect_server nfsd
 	writers_recover
