@@ -8,8 +8,7 @@ ADDRESS=10.78.0.10
 resources=(
 	"disk Filesystem device=/dev/vdb directory=/srv/ha fstype=ext4"
 	"server nfsserver nfs_shared_infodir=/srv/ha/state nfs_ip=$ADDRESS nfs_server_scope=files"
-	"root exportfs directory=/srv/ha/exports fsid=0 clientspec=10.77.0.0/16 options=ro,no_subtree_check"
-	"data exportfs directory=/srv/ha/exports/data fsid=1 clientspec=10.77.0.0/16 options=$OPEN_EXPORT"
+	"data exportfs directory=/srv/ha/data fsid=0 clientspec=10.77.0.0/16 options=$OPEN_EXPORT"
 	"address IPaddr2 ip=$ADDRESS cidr_netmask=24"
 )
 
@@ -91,7 +90,7 @@ test_servers_are_set_up() {
 		address add 10.78.0.1/24 dev cluster
 	EOF
 	echo 1 >/proc/sys/net/ipv4/ip_forward
-	mkdir -p /run/disk/exports/data
+	mkdir -p /run/disk/data
 	mkfs.ext4 -q -d /run/disk /dev/vdb
 	node_boot a /dev/vdc 2
 	node_boot b /dev/vdd 3
@@ -105,7 +104,7 @@ test_active_serves() {
 	expect_equal "$(agent b monitor "${resources[1]}" >&2 || echo $?)" 7
 	expect_equal "$(on a cat /proc/fs/nfsd/scope)" files
 	on a sh -c 'echo Y >/proc/fs/lockd/nlm_end_grace'
-	writers_start $ADDRESS:/srv/ha/exports/data $ADDRESS:/data
+	writers_start $ADDRESS:/srv/ha/data $ADDRESS:/
 	expect_locks locked
 }
 check active_serves
