@@ -15,7 +15,7 @@
 /* Enough for any one item: the longest has a path and an owner. */
 #define MESSAGE_SIZE (SZ_8K - SZ_512)
 
-typedef int dump_function(struct message *out, unsigned long *position);
+typedef int dump_t(struct message *out, unsigned long *position);
 
 static struct genl_family family;
 
@@ -92,7 +92,7 @@ static int start_dump(struct netlink_callback *callback)
 /* All that a dump keeps between two reads is a number. */
 static int dump(struct sk_buff *skb, struct netlink_callback *callback)
 {
-	static dump_function *const dumps[] = {
+	static dump_t *const dumps[] = {
 		[NFSRV_CMD_REFUSAL_GET] = dump_refusals,
 		[NFSRV_CMD_CLIENT_USAGE_GET] = dump_client_usage,
 		[NFSRV_CMD_EXPORT_USAGE_GET] = dump_export_usage,

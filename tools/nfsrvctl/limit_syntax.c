@@ -164,7 +164,7 @@ static const char *parse_rate(const char *text, bool bytes, uint64_t *rate)
 	if (*unit == ',' || *unit == '.' || fraction == 3)
 		return "could be read in two ways; write 1500 or 1.5K, with no sign between thousands";
 	value = strtod(number, NULL) * unit_size(unit, bytes);
-	if (!unit_size(unit, bytes))
+	if (unit_size(unit, bytes) == 0)
 		return bytes ? "has an unknown unit; use K, M or G, which count bytes and not bits" :
 			       "has an unknown unit; use k for thousands, or none";
 	if (value < 1)
