@@ -35,14 +35,15 @@ def curves(protocol: Protocol, links: list[Link]) -> str:
         model = protocol.predicted(link)
         line = [(point["delivered"] / 1000, point["mean_us"]) for point in model["points"]]
         # The response time has no bound at saturation.
-        series.append(([*line, (model["saturation"] / 1000, 1e7)], dashed(colour)))
+        series.append(([*line, (model["saturation"] / 1000, 2e5)], dashed(colour)))
         series.append(([(rate / 1000, us) for rate, us in protocol.sweep(link).curve],
                        f"with linespoints pt {mark} ps 0.5 lc '{colour}' "
                        f"title '{protocol.label(link)}'"))
     return f"""set title '{protocol.title}'
         set xlabel 'delivered, thousands of calls/s'; set ylabel 'mean response time, µs'
-        unset logscale; set logscale y; set xrange [0:*]; set yrange [10:1e6]; set format y '%.0f'
-        set key top right reverse Left opaque
+        unset logscale; set logscale y; set xrange [0:*]; set yrange [50:2e6]
+        set format y '%.0f'; unset mytics
+        set key top left maxrows 2 reverse Left font ',10' width -1
         {plot(*series)}"""
 
 
@@ -100,7 +101,8 @@ def draw(parameter: str, protocols: list[Protocol], server: str, path: Path) -> 
         set multiplot layout 2,{len(protocols)} \\
             title '{server} against {parameter}: marks are measured, dashes predicted'"""]
     script += [curves(protocol, links) for protocol in protocols]
-    script.append("unset title; unset logscale; set yrange [0:*]; set offsets 0, 0, graph 0.2, 0")
+    script.append("unset title; unset logscale; set yrange [0:*]; set offsets 0, 0, graph 0.3, 0")
+    script.append("set key inside vertical maxrows auto width 0")
     script += [SENSITIVITIES[parameter](protocol, links) for protocol in protocols]
     script.append("unset multiplot")
     subprocess.run(["gnuplot"], input="\n".join(script) + "\n", encoding="utf-8", check=True)

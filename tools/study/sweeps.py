@@ -62,7 +62,12 @@ class Protocol:
         self.packets = (baseline.packets_per_1000 or 0) / 1000
         rows = [f"{point['delivered']},{point['mean_us']},{point['kept_up']}"
                 for point in baseline.report["points"]]
-        self.fit = run_model("fit", "-", curve="\n".join(["delivered,mean_us,kept_up", *rows]))
+        # As in the paper's formula, the service time is that of the saturated server. It is put a
+        # little lower, since the model has no response time at the saturation point itself.
+        saturation = baseline.report["saturation"]
+        given = [f"--service={0.99e6 / saturation}us"] if saturation else []
+        self.fit = run_model("fit", "-", *given,
+                             curve="\n".join(["delivered,mean_us,kept_up", *rows]))
 
     def sweep(self, link: Link) -> Sweep:
         return self.sweeps[link.job(self.name)]
@@ -104,6 +109,7 @@ class Protocol:
         return "baseline" if link == BASELINE else f"{link.latency_us} µs one way"
 
 
-def parse_records(lines: list[str]) -> dict[str, Sweep]:
+def read_records(path: Path) -> dict[str, Sweep]:
     """By job, from the lines of tools/study/guest."""
-    return {job: Sweep(*rest) for job, *rest in (json.loads(line[1:]) for line in lines)}
+    records = (json.loads(line[1:]) for line in path.read_text().splitlines())
+    return {job: Sweep(*rest) for job, *rest in records}
