@@ -6,6 +6,9 @@
 # Set by the caller and by root.sh.
 declare here checkout lab work lab_modules systemd_root_dir
 declare -A releases
+# Set by guest.sh.
+declare job
+declare -a command
 
 # Fills what the guest has in /nfsrv. The lab's initramfs starts tools/lab/init there.
 share_tests() {

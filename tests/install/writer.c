@@ -59,7 +59,8 @@ static void write_round(int fd, long first)
 
 	for (long block = first; block < first + BLOCKS_PER_ROUND; block++) {
 		fill(words, block);
-		if (must(pwrite(fd, words, BLOCK_BYTES, block * BLOCK_BYTES), "write") != BLOCK_BYTES)
+		if (must(pwrite(fd, words, BLOCK_BYTES, block * BLOCK_BYTES), "write") !=
+		    BLOCK_BYTES)
 			errx(1, "short write");
 		must(sync_file_range(fd, 0, 0, SYNC_FILE_RANGE_WRITE), "sync_file_range");
 		usleep(PAUSE_US);

@@ -32,8 +32,7 @@ static const char choice[] =
 	"alias fs-nfsd nfsrv_or_nfsd\n"
 	"alias nfsd nfsrv_or_nfsd\n"
 	"alias stock_nfsd nfsd\n"
-	"install nfsrv_or_nfsd test -d /sys/module/nfsrv || test -d /sys/module/nfsd"
-	" || /sbin/modprobe nfsrv || /sbin/modprobe stock_nfsd\n";
+	"install nfsrv_or_nfsd test -d /sys/module/nfsrv || test -d /sys/module/nfsd || /sbin/modprobe nfsrv || /sbin/modprobe stock_nfsd\n";
 
 /* The one parameter that both modules have. It decides how clients see owners. */
 static bool owners_are_names(void)

@@ -106,7 +106,7 @@ static bool find_active_units(struct service *service)
 	bool found = systemctl(WORDS("show", "--value", "--property=RequiredBy,BoundBy,ConsistsOf"),
 			       &own, &needing);
 
-	for (rest = needing; found && (name = strsep(&rest, " \n"));)
+	for (rest = needing; found && (name = strsep(&rest, "\n "));)
 		found = add_unit(&related, name);
 	found = found &&
 		systemctl(WORDS("list-units", "--state=active", "--plain", "--no-legend", "--full"),

@@ -24,7 +24,7 @@ agent() {
 	read -ra parameters <<<"$parameters"
 	echo "$1: $2 $name"
 	on "$1" env OCF_ROOT=/usr/lib/ocf OCF_RESOURCE_INSTANCE="$name" OCF_RESOURCE_TYPE="$agent" \
-		OCF_RESKEY_CRM_meta_timeout=${PATIENCE}000 HA_LOGFILE=/dev/stderr \
+		OCF_RESKEY_CRM_meta_timeout="${PATIENCE}000" HA_LOGFILE=/dev/stderr \
 		"${parameters[@]/#/OCF_RESKEY_}" "/usr/lib/ocf/resource.d/heartbeat/$agent" "$2"
 }
 
@@ -76,6 +76,7 @@ node_boot() {
 node_crash() {
 	ip link delete "node-$1"
 	# FS_IOC_SHUTDOWN, without flushing the journal.
+	# shellcheck disable=SC2016 # This is Perl.
 	on "$1" perl -e 'open(my $d, "<", "/srv/ha") or die; my $how = pack("L", 2);
 		ioctl($d, 0x8004587d, $how) or die "shutdown: $!"'
 	systemctl stop "node-$1"

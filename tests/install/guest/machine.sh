@@ -2,6 +2,7 @@
 # shellcheck shell=bash
 # Setting the machine up, and asking which server it runs.
 
+# shellcheck disable=SC2034 # The scripts use it.
 CHOICE=/etc/modprobe.d/nfsrv.conf
 EXPORT=/srv/export
 # Everything that is waited for comes far sooner, even on a busy host.

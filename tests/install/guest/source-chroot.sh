@@ -28,7 +28,7 @@ check make_uninstall_leaves_nothing
 test_make_install_with_dkms_can_be_repeated_and_undone() {
 	dkms_copies_modules
 	"${make[@]}" install
-	touch $CHOICE
+	touch "$CHOICE"
 	"${make[@]}" install
 	[[ -e $CHOICE ]]
 	expect_line "$(dkms status -k "$release")" 'nfsrv/.*: installed'
