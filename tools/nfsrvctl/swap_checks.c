@@ -150,12 +150,12 @@ unsigned int check_modules_are_installed(void)
 	struct utsname system;
 
 	uname(&system);
-	if (!child_run_quietly(WORDS("modinfo", "-n", "nfsrv"))) {
+	if (!child_run_quietly(WORDS("modinfo", "nfsrv"))) {
 		warnx("there is no nfsrv module for Linux %s: install its headers, and see \"dkms status\"",
 		      system.release);
 		return 1;
 	}
-	if (rdma_is_wanted() && !child_run_quietly(WORDS("modinfo", "-n", "nfsrv_rdma"))) {
+	if (rdma_is_wanted() && !child_run_quietly(WORDS("modinfo", "nfsrv_rdma"))) {
 		warnx("the server uses RDMA, and there is no nfsrv_rdma module for Linux %s",
 		      system.release);
 		return 1;

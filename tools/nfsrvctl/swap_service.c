@@ -18,6 +18,8 @@
 #define THREADS "/proc/fs/nfsd/threads"
 #define PORTLIST "/proc/fs/nfsd/portlist"
 #define COMMAND_WORDS_MAX 8
+#define STOP_TRIES 1000
+#define STOP_PAUSE_US 50000
 
 bool systemd_is_running(void)
 {
@@ -139,44 +141,48 @@ bool service_survey(struct service *service)
 	return true;
 }
 
-static bool write_control(const char *path, const char *prefix, unsigned long number)
+/* nfsdcld must outlast the server, but floods the journal from then until its own turn. */
+static void end_nfsdcld_early(void)
 {
-	int fd = open(path, O_WRONLY | O_CLOEXEC);
-	bool written = fd >= 0 && dprintf(fd, "%s%lu\n", prefix, number) > 0;
-
-	if (!written)
-		warn("cannot write \"%s%lu\" to %s", prefix, number, path);
-	if (fd >= 0)
-		close(fd);
-	return written;
-}
-
-static bool stop_unit(const struct service *service, const char *name)
-{
-	return !has_unit(&service->own, name) || child_run(WORDS("systemctl", "stop", name), NULL);
+	for (int tries = 0; server_has_threads(); tries++) {
+		if (tries == STOP_TRIES)
+			return;
+		usleep(STOP_PAUSE_US);
+	}
+	child_run_quietly(WORDS("systemctl", "kill", NFSDCLD_UNIT));
 }
 
 /*
  * As lockd stops, it has statd forget the clients that hold locks, who would then
- * never be told to reclaim them. So statd goes before the server. nfsdcld must
- * outlast the server, but floods the journal from then on, so it goes next.
+ * never be told to reclaim them. So statd goes first.
  */
 bool service_stop(const struct service *service)
 {
-	return stop_unit(service, STATD_UNIT) &&
-	       (!server_has_threads() || write_control(THREADS, "", 0)) &&
-	       stop_unit(service, NFSDCLD_UNIT) && systemctl(WORDS("stop"), &service->own, NULL);
+	if (has_unit(&service->own, STATD_UNIT) &&
+	    !child_run(WORDS("systemctl", "stop", STATD_UNIT), NULL))
+		return false;
+	if (server_has_threads() && systemctl(WORDS("stop", "--no-block"), &service->own, NULL))
+		end_nfsdcld_early();
+	return systemctl(WORDS("stop"), &service->own, NULL);
 }
 
 /* rpc.nfsd passes over a failure to listen, and the port may have been added by hand. */
 static bool listen_for_rdma(unsigned long port)
 {
 	unsigned long ports[SERVICE_PORTS_MAX];
+	bool listening;
+	int fd;
 
 	for (unsigned int count = server_rdma_ports(ports); count--;)
 		if (ports[count] == port)
 			return true;
-	return write_control(PORTLIST, "rdma ", port);
+	fd = open(PORTLIST, O_WRONLY | O_CLOEXEC);
+	listening = fd >= 0 && dprintf(fd, "rdma %lu\n", port) > 0;
+	if (!listening)
+		warn("cannot listen for RDMA on port %lu", port);
+	if (fd >= 0)
+		close(fd);
+	return listening;
 }
 
 bool service_start(const struct service *service)

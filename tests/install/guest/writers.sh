@@ -57,9 +57,11 @@ expect_locks() {
 writers_recover() {
 	local inode
 	writers_progress
+	echo "the clients write again"
 	inode=$(stat -c %i /mnt/1/file1)
 	# The client's own record of its lock is on another device, with major number 0.
-	eventually "$@" grep -qE "POSIX.* [1-9a-f][0-9a-f]*:[0-9a-f]+:$inode " /proc/locks
+	eventually grep -qE "POSIX.* [1-9a-f][0-9a-f]*:[0-9a-f]+:$inode " /proc/locks
+	echo "the NFSv3 lock is back"
 	eventually "$@" grep -q Y /proc/fs/nfsd/v4_end_grace
 	"$@" sh -c 'echo Y >/proc/fs/lockd/nlm_end_grace'
 	expect_locks locked
