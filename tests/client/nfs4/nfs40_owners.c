@@ -206,7 +206,7 @@ TEST(lock_owner_is_released_only_without_locks, SHORT)
 	   lock_first_as(owner, files[0].stateid, new_owner(session, "locker"), WHOLE_FILE));
 }
 
-TEST(locks_and_shares_bind_clients_with_sessions)
+TEST(locks_and_shares_bind_the_owner_and_clients_with_sessions)
 {
 	struct owner *owner = first_owner(), *locker = new_owner(owner->session, "locker");
 	struct file file = OPEN_CONFIRMED(owner, "file", .deny = WRITING);
@@ -214,6 +214,7 @@ TEST(locks_and_shares_bind_clients_with_sessions)
 
 	OK(file.session, file.put, lock_first_as(owner, file.stateid, locker, WHOLE_FILE));
 	OK(file.session, file.put, lock_test_as(locker, WHOLE_FILE));
+	FAILS(NFS4ERR_SHARE_DENIED, file.session, here(), OPEN_AS(owner, "file", WRITING));
 	FAILS(NFS4ERR_SHARE_DENIED, other, file.put, OPEN());
 	CHECK_EQ(FAILS(NFS4ERR_DENIED, other, file.put, lock_test("late", WHOLE_FILE))->client,
 		 file.session->client->id);

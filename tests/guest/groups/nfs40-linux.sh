@@ -74,7 +74,7 @@ check delegations_are_recalled short
 
 # keeps_its_lock NAME KIND...: each KIND of server takes over in turn.
 keeps_its_lock() {
-	local name=$1 file kind
+	local name=$1 file kind user=$BASHPID
 
 	shift
 	exec {file}>"/mnt/1/$name"
@@ -89,6 +89,8 @@ keeps_its_lock() {
 		echo "$kind" | dd conv=fsync status=none >&"$file"
 		wait_until 60 in_proc_locks 'POSIX.*WRITE' "$name"
 		server_end_grace
+		# The stock server renews a client's record only at OPEN_CONFIRM, which takes a new user.
+		setpriv --reuid $((++user)) --regid 7 --clear-groups tee "/mnt/1/$name.$kind" </dev/null
 	done
 	expect_failure "" flock --nonblock "/mnt/2/$name" true
 	exec {file}>&-
