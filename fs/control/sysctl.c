@@ -52,6 +52,13 @@ static const char *const delegation_modes[] = {
 	NULL,
 };
 
+static const char *const open_extensions[] = {
+	[STATE_EXTENSIONS_OFF] = "off",
+	[STATE_EXTENSIONS_XOR] = "xor",
+	[STATE_EXTENSIONS_ALL] = "all",
+	NULL,
+};
+
 static const char *const heuristics[] = {
 	[NFSRV_READAHEAD_OFF] = "off",
 	[NFSRV_READAHEAD_ALWAYS] = "always",
@@ -80,6 +87,7 @@ static struct ctl_table knobs[] = {
 	NUMBER("gather_metadata_min_us", nfsrv_gather_metadata_min_us, 0, 10000000),
 	WORD("delegations", state_delegation_mode, delegation_modes),
 	NUMBER("delegation_backoff_ms", state_delegation_backoff_ms, 0, 3600000),
+	WORD("open_extensions", state_open_extensions, open_extensions),
 	NUMBER("max_session_slots", state_session_slots_max, 1, 4096),
 	NUMBER("max_clients", state_total_limits[STATE_CLIENTS], 1, INT_MAX),
 	NUMBER("max_slots", state_total_limits[STATE_SLOTS], 1, INT_MAX),

@@ -43,6 +43,15 @@ int nfs4_getattr(struct nfs4_compound *c)
 	return err ?: nfs4_put_attrs(c, c->out, &c->here.object, &wanted);
 }
 
+static int set_label(const struct nfsrv_object *file, struct xdr_bytes label)
+{
+	int err = object_set_label(file, label);
+
+	if (err == -EOPNOTSUPP)
+		return -NFS4ERR_ATTRNOTSUPP;
+	return err == -EINVAL ? -NFS4ERR_BADLABEL : err;
+}
+
 int nfs4_setattr(struct nfs4_compound *c)
 {
 	struct nfsrv_object *file = &c->here.object;
@@ -61,6 +70,11 @@ int nfs4_setattr(struct nfs4_compound *c)
 	else if (!err) /* But a delegation's keeps it from being recalled. */
 		nfs4_identify_holder(c, &id);
 	state_end_io(file);
+	if (!err && attrs.delegated.ia_valid)
+		err = state_set_times(c->client, file, &id, &attrs.delegated);
+	/* Before a change of owner takes the right to it away. */
+	if (!err && attrs.label.length)
+		err = set_label(file, attrs.label);
 	if (!err && attrs.iattr.ia_valid)
 		err = object_setattr(file, &attrs.iattr, NULL, &change);
 	if (!err)

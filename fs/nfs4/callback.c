@@ -27,6 +27,10 @@ static const u8 operation_numbers[] = {
 };
 
 static const struct nfs4_bitmap holder_attrs = { .words[0] = BIT(ATTR4_CHANGE) | BIT(ATTR4_SIZE) };
+static const struct nfs4_bitmap holder_attrs_and_times = {
+	.words[0] = BIT(ATTR4_CHANGE) | BIT(ATTR4_SIZE),
+	.words[2] = BIT(ATTR4_TIME_DELEG_ACCESS % 32) | BIT(ATTR4_TIME_DELEG_MODIFY % 32),
+};
 
 static void put_sequence(struct xdr_writer *out, const struct state_callback *callback)
 {
@@ -66,7 +70,8 @@ static void put_operation(struct xdr_writer *out, const struct state_callback *c
 		break;
 	case STATE_CB_GETATTR:
 		xdr_put_bytes(out, handle->data, handle->length);
-		nfs4_put_bitmap(out, &holder_attrs);
+		nfs4_put_bitmap(out,
+				callback->wants_times ? &holder_attrs_and_times : &holder_attrs);
 		break;
 	case STATE_CB_RECALL_ANY:
 		xdr_put_u32(out, callback->keep);
@@ -117,6 +122,14 @@ static int get_holder_attrs(struct xdr_reader *in, struct state_callback *callba
 	xdr_get_u32(in);
 	callback->change = xdr_get_u64(in);
 	callback->size = xdr_get_u64(in);
+	if (callback->wants_times &&
+	    !memcmp(given.words, holder_attrs_and_times.words, sizeof(given.words))) {
+		if (nfs4_get_time(in, &callback->times.ia_atime) ||
+		    nfs4_get_time(in, &callback->times.ia_mtime))
+			return -NFS4ERR_BADXDR;
+		callback->times.ia_valid = ATTR_ATIME | ATTR_MTIME;
+		given = holder_attrs;
+	}
 	if (xdr_failed(in) || callback->size > OFFSET_MAX ||
 	    memcmp(given.words, holder_attrs.words, sizeof(given.words)))
 		return -NFS4ERR_BADXDR;

@@ -11,6 +11,10 @@
 
 #include "nfs4.h"
 
+/* Label formats (RFC 7569): none stated, which is what Linux says, and SELinux's. */
+#define LABEL_FORMAT_NONE 0
+#define LABEL_FORMAT_FLASK 258
+
 /* What a getter has to go on. */
 struct source {
 	struct nfs4_compound *c;
@@ -19,6 +23,8 @@ struct source {
 	const struct super_block *sb;
 	struct nfsrv_attrs attrs;
 	struct kstatfs statfs;
+	char *label;
+	ssize_t label_length;
 };
 
 struct sink {
@@ -37,8 +43,8 @@ enum {
 	NEEDS_STATFS = BIT(4),
 	/* The holder of a write delegation may know better. */
 	DELEGATED = BIT(5),
-	/* An exclusive create keeps its verifier in it. */
-	HOLDS_VERIFIER = BIT(6),
+	/* An exclusive create cannot set it, as when it keeps its verifier there. */
+	NOT_EXCLUSIVE = BIT(6),
 };
 
 struct attribute_row {
@@ -63,6 +69,17 @@ static void supported_on(const struct nfs4_compound *c, const struct nfsrv_objec
 		nfs4_exclude(result, ATTR4_SUPPATTR_EXCLCREAT);
 	if (!IS_POSIXACL(object_inode(file)))
 		nfs4_exclude(result, ATTR4_ACL);
+	if (!(file->grant->flags & NFSEXP_SECURITY_LABEL))
+		nfs4_exclude(result, ATTR4_SEC_LABEL);
+}
+
+/* Two attributes are there only for the files that have them. */
+static void exclude_missing(const struct source *from, struct nfs4_bitmap *bitmap)
+{
+	if (!(from->attrs.stat.result_mask & STATX_BTIME))
+		nfs4_exclude(bitmap, ATTR4_TIME_CREATE);
+	if (!from->label_length)
+		nfs4_exclude(bitmap, ATTR4_SEC_LABEL);
 }
 
 static int put_supported(struct source *from)
@@ -70,8 +87,7 @@ static int put_supported(struct source *from)
 	struct nfs4_bitmap supported;
 
 	supported_on(from->c, from->file, &known, &supported);
-	if (!(from->attrs.stat.result_mask & STATX_BTIME))
-		nfs4_exclude(&supported, ATTR4_TIME_CREATE);
+	exclude_missing(from, &supported);
 	nfs4_put_bitmap(from->out, &supported);
 	return 0;
 }
@@ -260,6 +276,32 @@ static int put_has_xattrs(struct source *from)
 	return put_word(from, object_has_xattrs(from->file));
 }
 
+static int put_label(struct source *from)
+{
+	xdr_put_u32(from->out, LABEL_FORMAT_NONE);
+	xdr_put_u32(from->out, 0); /* the policy */
+	xdr_put_bytes(from->out, from->label, from->label_length);
+	return 0;
+}
+
+static int put_open_arguments(struct source *from)
+{
+	nfs4_put_open_arguments(from->out);
+	return 0;
+}
+
+static int get_label(struct sink *to)
+{
+	u32 format = xdr_get_u32(&to->in);
+	struct xdr_bytes *label = &to->attrs->label;
+
+	xdr_get_u32(&to->in); /* the policy */
+	*label = xdr_get_bytes(&to->in, U32_MAX);
+	if (format != LABEL_FORMAT_NONE && format != LABEL_FORMAT_FLASK)
+		return -NFS4ERR_WRONG_LFS;
+	return label->length && label->length <= NFSRV_LABEL_MAX ? 0 : -NFS4ERR_BADLABEL;
+}
+
 static int get_size(struct sink *to)
 {
 	to->attrs->iattr.ia_size = xdr_get_u64(&to->in);
@@ -317,16 +359,6 @@ static int get_group(struct sink *to)
 	return err;
 }
 
-static int get_time(struct sink *to, struct timespec64 *time)
-{
-	u32 nanoseconds;
-
-	time->tv_sec = xdr_get_u64(&to->in);
-	nanoseconds = xdr_get_u32(&to->in);
-	time->tv_nsec = nanoseconds;
-	return nanoseconds < NSEC_PER_SEC ? 0 : -EINVAL;
-}
-
 static int get_new_time(struct sink *to, struct timespec64 *time, unsigned int now,
 			unsigned int given)
 {
@@ -334,7 +366,7 @@ static int get_new_time(struct sink *to, struct timespec64 *time, unsigned int n
 	if (xdr_get_bounded(&to->in, NFS4_SET_TO_CLIENT_TIME) == NFS4_SET_TO_SERVER_TIME)
 		return 0;
 	to->attrs->iattr.ia_valid |= given;
-	return get_time(to, time);
+	return nfs4_get_time(&to->in, time);
 }
 
 static int get_access_time(struct sink *to)
@@ -347,13 +379,25 @@ static int get_modify_time(struct sink *to)
 	return get_new_time(to, &to->attrs->iattr.ia_mtime, ATTR_MTIME, ATTR_MTIME_SET);
 }
 
+static int get_delegated_access_time(struct sink *to)
+{
+	to->attrs->delegated.ia_valid |= ATTR_ATIME;
+	return nfs4_get_time(&to->in, &to->attrs->delegated.ia_atime);
+}
+
+static int get_delegated_modify_time(struct sink *to)
+{
+	to->attrs->delegated.ia_valid |= ATTR_MTIME;
+	return nfs4_get_time(&to->in, &to->attrs->delegated.ia_mtime);
+}
+
 /* Linux cannot set it, but macOS sends it with every create. The reply says "not set". */
 static int get_create_time(struct sink *to)
 {
 	struct timespec64 ignored;
 
 	nfs4_exclude(&to->attrs->given, ATTR4_TIME_CREATE);
-	return get_time(to, &ignored);
+	return nfs4_get_time(&to->in, &ignored);
 }
 
 static const struct attribute_row table[32 * NFS4_BITMAP_WORDS] = {
@@ -396,19 +440,25 @@ static const struct attribute_row table[32 * NFS4_BITMAP_WORDS] = {
 	[ATTR4_SPACE_FREE] = { NEEDS_STATFS, .put = put_space_free },
 	[ATTR4_SPACE_TOTAL] = { NEEDS_STATFS, .put = put_space_total },
 	[ATTR4_SPACE_USED] = { .put = put_space_used },
-	[ATTR4_TIME_ACCESS] = { FIELD(FIELD_TIME, attrs.stat.atime) },
-	[ATTR4_TIME_ACCESS_SET] = { HOLDS_VERIFIER, .get = get_access_time },
+	[ATTR4_TIME_ACCESS] = { FIELD(FIELD_TIME | DELEGATED, attrs.stat.atime) },
+	[ATTR4_TIME_ACCESS_SET] = { NOT_EXCLUSIVE, .get = get_access_time },
 	[ATTR4_TIME_CREATE] = { FIELD(FIELD_TIME, attrs.stat.btime), .get = get_create_time },
 	[ATTR4_TIME_DELTA] = { .put = put_time_delta },
 	[ATTR4_TIME_METADATA] = { FIELD(FIELD_TIME | DELEGATED, attrs.stat.ctime) },
 	[ATTR4_TIME_MODIFY] = { FIELD(FIELD_TIME | DELEGATED, attrs.stat.mtime) },
-	[ATTR4_TIME_MODIFY_SET] = { HOLDS_VERIFIER, .get = get_modify_time },
+	[ATTR4_TIME_MODIFY_SET] = { NOT_EXCLUSIVE, .get = get_modify_time },
 	[ATTR4_MOUNTED_ON_FILEID] = { .put = put_mounted_on },
 	[ATTR4_SUPPATTR_EXCLCREAT] = { .put = put_exclusive },
 	[ATTR4_CLONE_BLKSIZE] = { .put = put_clone_block_size },
 	[ATTR4_CHANGE_ATTR_TYPE] = { .put = put_change_type },
+	[ATTR4_SEC_LABEL] = { .put = put_label, .get = get_label },
 	[ATTR4_MODE_UMASK] = { .get = get_mode_and_umask },
 	[ATTR4_XATTR_SUPPORT] = { .put = put_has_xattrs },
+	/* No filesystem has a way to tell the VFS that a file's data is elsewhere. */
+	[ATTR4_OFFLINE] = { CONSTANT, false },
+	[ATTR4_TIME_DELEG_ACCESS] = { NOT_EXCLUSIVE, .get = get_delegated_access_time },
+	[ATTR4_TIME_DELEG_MODIFY] = { NOT_EXCLUSIVE, .get = get_delegated_modify_time },
+	[ATTR4_OPEN_ARGUMENTS] = { .put = put_open_arguments },
 };
 
 void nfs4_attributes_init(void)
@@ -426,7 +476,7 @@ void nfs4_attributes_init(void)
 			nfs4_include(&readable, i);
 		if (row->get)
 			nfs4_include(&settable, i);
-		if (row->get && !(row->flags & HOLDS_VERIFIER) && i != ATTR4_TIME_CREATE)
+		if (row->get && !(row->flags & NOT_EXCLUSIVE) && i != ATTR4_TIME_CREATE)
 			nfs4_include(&exclusive, i);
 		if (row->flags & NEEDS_STATFS)
 			nfs4_include(&from_statfs, i);
@@ -508,6 +558,11 @@ static int gather_source(struct source *from, const struct nfs4_bitmap *wanted)
 		err = object_getattr(from->file, &from->attrs);
 	if (!err && intersects(wanted, &from_statfs))
 		err = object_statfs(from->file, &from->statfs);
+	if (!err && unlikely(from->file->grant->flags & NFSEXP_SECURITY_LABEL) &&
+	    (nfs4_has(wanted, ATTR4_SEC_LABEL) || nfs4_has(wanted, ATTR4_SUPPORTED_ATTRS))) {
+		from->label_length = object_get_label(from->file, &from->label);
+		err = min_t(ssize_t, from->label_length, 0);
+	}
 	if (size != U64_MAX)
 		from->attrs.stat.size = size;
 	return err;
@@ -523,11 +578,10 @@ int nfs4_put_attrs(struct nfs4_compound *c, struct xdr_writer *out, const struct
 	u32 i, start;
 
 	if (err)
-		return err;
+		goto out;
 	supported_on(c, file, &readable, &chosen);
 	select(&chosen, &chosen, wanted, false);
-	if (!(from.attrs.stat.result_mask & STATX_BTIME))
-		nfs4_exclude(&chosen, ATTR4_TIME_CREATE);
+	exclude_missing(&from, &chosen);
 
 	nfs4_put_bitmap(out, &chosen);
 	start = xdr_written(out);
@@ -539,6 +593,8 @@ int nfs4_put_attrs(struct nfs4_compound *c, struct xdr_writer *out, const struct
 			err = put_value(&from, &table[32 * i + __ffs(word)]);
 	}
 	xdr_patch_u32(out, start, xdr_written(out) - start - XDR_WORD);
+out:
+	kfree(from.label);
 	return err;
 }
 

@@ -8,15 +8,23 @@
 int nfs4_make(const struct nfsrv_object *dir, struct xdr_bytes name, struct nfsrv_creation *what,
 	      const struct nfs4_new_attrs *attrs, struct nfs4_opened_name *made)
 {
+	bool labelled = false;
 	int err;
 
+	if (attrs->delegated.ia_valid)
+		return -EINVAL;
+	what->label = attrs->label;
+	what->labelled = &labelled;
 	what->attrs = attrs->iattr;
 	what->umask = attrs->umask;
 	err = object_create(dir, name, what, &made->file, &made->change);
+	what->labelled = NULL;
 	if (err)
 		return err;
 	made->created = true;
 	made->attrs_set = attrs->given;
+	if (!labelled)
+		nfs4_exclude(&made->attrs_set, ATTR4_SEC_LABEL);
 	/* Only root's owner and group are applied. The client can follow with a SETATTR. */
 	if (!uid_eq(dir->grant->cred->fsuid, GLOBAL_ROOT_UID)) {
 		nfs4_exclude(&made->attrs_set, ATTR4_OWNER);

@@ -134,11 +134,16 @@ enum nfs4_attribute {
 	ATTR4_TIME_MODIFY_SET = 54,
 	ATTR4_MOUNTED_ON_FILEID = 55,
 	ATTR4_SUPPATTR_EXCLCREAT = 75,
-	/* From here on they need minor version 2: RFC 7862, 8275 and 8276. */
+	/* From here on they need minor version 2: RFC 7862, 8275, 8276 and 9754. */
 	ATTR4_CLONE_BLKSIZE = 77,
 	ATTR4_CHANGE_ATTR_TYPE = 79,
+	ATTR4_SEC_LABEL = 80,
 	ATTR4_MODE_UMASK = 81,
 	ATTR4_XATTR_SUPPORT = 82,
+	ATTR4_OFFLINE = 83,
+	ATTR4_TIME_DELEG_ACCESS = 84,
+	ATTR4_TIME_DELEG_MODIFY = 85,
+	ATTR4_OPEN_ARGUMENTS = 86,
 };
 
 static inline bool nfs4_has(const struct nfs4_bitmap *bitmap, enum nfs4_attribute attribute)
@@ -164,6 +169,9 @@ struct nfs4_new_attrs {
 	umode_t umask;
 	struct posix_acl *access_acl;
 	struct posix_acl *default_acl;
+	struct xdr_bytes label;
+	/* The times that the holder of a delegation presents. */
+	struct iattr delegated;
 };
 
 void nfs4_new_attrs_release(struct nfs4_new_attrs *attrs);
@@ -210,6 +218,7 @@ void nfs4_get_stateid(struct nfs4_compound *c, struct stateid *id, bool exact);
 void nfs4_put_stateid(struct xdr_writer *out, const struct stateid *id);
 void nfs4_put_current_stateid(struct nfs4_compound *c, const struct stateid *id);
 void nfs4_put_change(struct xdr_writer *out, const struct nfsrv_change *change);
+int nfs4_get_time(struct xdr_reader *in, struct timespec64 *time);
 struct xdr_bytes nfs4_get_state_owner(struct xdr_reader *in, u64 *client_id);
 int nfs4_parse_principal(struct nfsrv_call *call, struct xdr_bytes name, bool group, u32 *id);
 int nfs4_put_principal(struct nfsrv_call *call, struct xdr_writer *out, bool group, u32 id);
@@ -279,6 +288,7 @@ int nfs4_rename(struct nfs4_compound *c);
 int nfs4_link(struct nfs4_compound *c);
 
 /* open.c */
+void nfs4_put_open_arguments(struct xdr_writer *out);
 int nfs4_open(struct nfs4_compound *c);
 int nfs4_open_confirm(struct nfs4_compound *c);
 int nfs4_open_downgrade(struct nfs4_compound *c);

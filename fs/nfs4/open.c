@@ -6,11 +6,19 @@
 
 #include "nfs4.h"
 
+/* RFC 9754, which the headers of Linux 6.1 do not have. */
+#define WANT_TIMES BIT(20)
+#define WANT_NO_OPEN BIT(21)
+#define RESULT_NO_OPEN 0x10
+#define DELEGATE_READ_TIMES 4
+#define DELEGATE_WRITE_TIMES 5
+
 struct open_arguments {
 	struct state_open_request request;
 	u64 client_id;
 	u32 seqid;
 	u32 want;
+	u32 extensions;
 	bool create;
 	struct nfsrv_creation creation;
 	u32 claim;
@@ -22,9 +30,37 @@ struct open_arguments {
 
 static u32 known_access_bits(const struct nfs4_compound *c)
 {
-	if (!c->minor_version)
-		return NFS4_SHARE_ACCESS_BOTH;
-	return NFS4_SHARE_ACCESS_BOTH | NFS4_SHARE_WANT_MASK | NFS4_SHARE_WHEN_MASK;
+	u32 bits = NFS4_SHARE_ACCESS_BOTH;
+
+	if (c->minor_version >= 1)
+		bits |= NFS4_SHARE_WANT_MASK | NFS4_SHARE_WHEN_MASK;
+	if (c->minor_version >= 2)
+		bits |= WANT_TIMES | WANT_NO_OPEN;
+	return bits;
+}
+
+static void put_choices(struct xdr_writer *out, u32 bits)
+{
+	xdr_put_u32(out, 1);
+	xdr_put_u32(out, bits);
+}
+
+/*
+ * open_arguments4. Linux reads it once for a mount, and then puts the new flags in
+ * every OPEN, which the stock server would refuse after a swap. Hence the knob.
+ */
+void nfs4_put_open_arguments(struct xdr_writer *out)
+{
+	unsigned int extensions = READ_ONCE(state_open_extensions);
+
+	put_choices(out, GENMASK(NFS4_SHARE_ACCESS_BOTH, NFS4_SHARE_ACCESS_READ));
+	put_choices(out, GENMASK(NFS4_SHARE_DENY_BOTH, 0));
+	put_choices(out, GENMASK(NFS4_SHARE_WANT_CANCEL >> 8, NFS4_SHARE_WANT_ANY_DELEG >> 8) |
+				 (extensions >= STATE_EXTENSIONS_XOR ? WANT_NO_OPEN : 0) |
+				 (extensions >= STATE_EXTENSIONS_ALL ? WANT_TIMES : 0));
+	put_choices(out,
+		    GENMASK(NFS4_OPEN_CLAIM_DELEG_CUR_FH, 0) & ~BIT(NFS4_OPEN_CLAIM_DELEGATE_PREV));
+	put_choices(out, GENMASK(NFS4_CREATE_EXCLUSIVE4_1, 0));
 }
 
 /* openflag4 */
@@ -58,7 +94,9 @@ static void get_claim(struct nfs4_compound *c, struct open_arguments *args)
 	args->claim = xdr_get_bounded(c->in, c->minor_version ? NFS4_OPEN_CLAIM_DELEG_PREV_FH :
 								NFS4_OPEN_CLAIM_DELEGATE_PREV);
 	if (args->claim == NFS4_OPEN_CLAIM_PREVIOUS)
-		args->reclaimed_type = xdr_get_bounded(c->in, NFS4_OPEN_DELEGATE_NONE_EXT);
+		args->reclaimed_type = xdr_get_bounded(c->in, c->minor_version >= 2 ?
+								      DELEGATE_WRITE_TIMES :
+								      NFS4_OPEN_DELEGATE_NONE_EXT);
 	if (args->claim == NFS4_OPEN_CLAIM_DELEGATE_CUR ||
 	    args->claim == NFS4_OPEN_CLAIM_DELEG_CUR_FH)
 		nfs4_get_stateid(c, &args->delegation, false);
@@ -77,6 +115,7 @@ static int get_arguments(struct nfs4_compound *c, struct open_arguments *args,
 	access = xdr_get_u32(c->in);
 	args->request.access = access & NFS4_SHARE_ACCESS_BOTH;
 	args->want = access & NFS4_SHARE_WANT_MASK;
+	args->extensions = access & (WANT_TIMES | WANT_NO_OPEN);
 	args->request.deny = xdr_get_u32(c->in);
 	args->request.owner = nfs4_get_state_owner(c->in, &args->client_id);
 	err = get_how(c, args, attrs);
@@ -168,6 +207,13 @@ static int check_claim(struct nfs4_compound *c, const struct open_arguments *arg
 	return err;
 }
 
+static u32 delegation_type(const struct state_delegation_offer *offer)
+{
+	if (offer->times)
+		return offer->write ? DELEGATE_WRITE_TIMES : DELEGATE_READ_TIMES;
+	return offer->write ? NFS4_OPEN_DELEGATE_WRITE : NFS4_OPEN_DELEGATE_READ;
+}
+
 /*
  * With no preference stated, a file that is only to be written gets none: the
  * holder must flush on close anyway, and would only have it to give back.
@@ -183,9 +229,12 @@ static bool choose_delegation(const struct nfs4_compound *c, const struct open_a
 	/* Without a session, the holder's own GETATTR would look like another client's. */
 	if (offer->write && !c->minor_version)
 		return false;
-	if (offer->reclaim)
-		return args->reclaimed_type ==
-		       (offer->write ? NFS4_OPEN_DELEGATE_WRITE : NFS4_OPEN_DELEGATE_READ);
+	if (offer->reclaim) {
+		offer->times = args->reclaimed_type >= DELEGATE_READ_TIMES;
+		return args->reclaimed_type == delegation_type(offer);
+	}
+	offer->times = args->extensions & WANT_TIMES;
+	offer->replace_open = args->extensions & WANT_NO_OPEN;
 	if (args->claim != NFS4_OPEN_CLAIM_NULL && args->claim != NFS4_OPEN_CLAIM_FH)
 		return false;
 
@@ -221,7 +270,7 @@ static void put_delegation(struct xdr_writer *out, const struct open_arguments *
 		return;
 	}
 
-	xdr_put_u32(out, offer->write ? NFS4_OPEN_DELEGATE_WRITE : NFS4_OPEN_DELEGATE_READ);
+	xdr_put_u32(out, delegation_type(offer));
 	nfs4_put_stateid(out, &offer->id);
 	xdr_put_bool(out, false); /* recall */
 	if (offer->write) {
@@ -241,6 +290,7 @@ static int open_file(struct nfs4_compound *c, struct open_arguments *args,
 {
 	struct state_delegation_offer offer = {};
 	struct nfsrv_object *file = &c->here.object;
+	u32 flags = NFS4_OPEN_RESULT_LOCKTYPE_POSIX;
 	struct stateid id;
 	bool granted;
 	int err;
@@ -279,11 +329,21 @@ static int open_file(struct nfs4_compound *c, struct open_arguments *args,
 	if (file == &found->file)
 		nfs4_move_to(c, file);
 
+	if (c->minor_version)
+		flags |= NFS4_OPEN_RESULT_MAY_NOTIFY_LOCK;
+	if (args->request.unconfirmed)
+		flags |= NFS4_OPEN_RESULT_CONFIRM;
+	if (granted && offer.replace_open) {
+		flags |= RESULT_NO_OPEN;
+		id = (struct stateid){};
+	}
+
 	nfs4_put_current_stateid(c, &id);
+	/* The operations that follow have only the delegation to go by. */
+	if (flags & RESULT_NO_OPEN)
+		c->here.stateid = offer.id;
 	nfs4_put_change(c->out, &found->change);
-	xdr_put_u32(c->out, NFS4_OPEN_RESULT_LOCKTYPE_POSIX |
-				    (c->minor_version ? NFS4_OPEN_RESULT_MAY_NOTIFY_LOCK : 0) |
-				    (args->request.unconfirmed ? NFS4_OPEN_RESULT_CONFIRM : 0));
+	xdr_put_u32(c->out, flags);
 	nfs4_put_bitmap(c->out, &found->attrs_set);
 	put_delegation(c->out, args, &offer, granted);
 	return 0;

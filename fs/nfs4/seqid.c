@@ -47,21 +47,25 @@ static int replay(struct nfs4_compound *c)
 	return REPLAYED;
 }
 
+/* Does the operation have yet to get its turn? It keeps one that it had when it parked. */
+static bool needs_turn(struct nfs4_compound *c, u32 seqid)
+{
+	if (c->minor_version || c->turn.owner)
+		return false;
+	c->turn.seqid = seqid;
+	c->turn.digest = digest_operation(c);
+	return true;
+}
+
 /* Unless this returns 0, the operation must return the same at once. */
 int nfs4_take_turn(struct nfs4_compound *c, enum state_kind kind, const struct stateid *id,
 		   u32 seqid)
 {
 	int err = nfs4_decoded(c->in);
 
-	if (err || c->minor_version)
-		return err;
-	if (!c->turn.owner) {
-		c->turn.seqid = seqid;
-		c->turn.digest = digest_operation(c);
-		err = nfs4_identify_holder(c, id);
-		if (!err)
-			err = state_turn_by_stateid(c->call, c->client, kind, &c->turn);
-	}
+	if (!err && needs_turn(c, seqid))
+		err = nfs4_identify_holder(c, id) ?:
+			      state_turn_by_stateid(c->call, c->client, kind, &c->turn);
 	return err ?: replay(c);
 }
 
@@ -69,15 +73,9 @@ int nfs4_take_open_turn(struct nfs4_compound *c, u64 client_id, struct xdr_bytes
 {
 	int err = nfs4_decoded(c->in);
 
-	if (err || c->minor_version)
-		return err;
-	if (!c->turn.owner) {
-		c->turn.seqid = seqid;
-		c->turn.digest = digest_operation(c);
-		err = nfs4_identify(c, client_id);
-		if (!err)
-			err = state_turn_by_name(c->call, c->client, owner, &c->turn);
-	}
+	if (!err && needs_turn(c, seqid))
+		err = nfs4_identify(c, client_id) ?:
+			      state_turn_by_name(c->call, c->client, owner, &c->turn);
 	return err ?: replay(c);
 }
 

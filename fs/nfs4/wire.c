@@ -146,6 +146,17 @@ void nfs4_put_change(struct xdr_writer *out, const struct nfsrv_change *change)
 	xdr_put_u64(out, change->after.valid ? change->after.change : 0);
 }
 
+/* nfstime4 */
+int nfs4_get_time(struct xdr_reader *in, struct timespec64 *time)
+{
+	u32 nanoseconds;
+
+	time->tv_sec = xdr_get_u64(in);
+	nanoseconds = xdr_get_u32(in);
+	time->tv_nsec = nanoseconds;
+	return nanoseconds < NSEC_PER_SEC ? 0 : -EINVAL;
+}
+
 /* state_owner4 */
 struct xdr_bytes nfs4_get_state_owner(struct xdr_reader *in, u64 *client_id)
 {

@@ -14,6 +14,7 @@
 
 unsigned int state_delegation_mode = STATE_DELEGATE_WRITE;
 unsigned int state_delegation_backoff_ms = 30000;
+unsigned int state_open_extensions;
 
 /* Files that were recalled lately. It is a hint: it has no lock, and may forget early. */
 static struct contended_file {
@@ -54,6 +55,7 @@ static struct state_callback *callback_about(struct state_delegation *delegation
 	callback->delegation = &delegation->base;
 	callback->handle = delegation->handle;
 	callback->referral = delegation->referral;
+	callback->wants_times = delegation->has_times;
 	return callback;
 }
 
@@ -270,6 +272,8 @@ static bool note_attributes(struct state_delegation *delegation, const struct nf
 	if (object_getattr(file, &attrs))
 		return false;
 	delegation->change = attrs.change;
+	delegation->earliest_mtime = attrs.stat.mtime;
+	timespec64_add_ns(&delegation->earliest_mtime, 1);
 	return !offer->reclaim ||
 	       timespec64_compare(&attrs.stat.ctime, &delegation->base.client->state->started) < 0;
 }
@@ -285,6 +289,7 @@ static bool grant(struct state_object *open, const struct state_sequence *sequen
 	delegation->base.id.sequence = 1;
 	delegation->base.access = offer->write ? NFS4_SHARE_ACCESS_BOTH : NFS4_SHARE_ACCESS_READ;
 	delegation->handle = file->handle;
+	delegation->has_times = offer->times;
 	if (sequence->session)
 		delegation->referral.session = sequence->session->id;
 	delegation->referral.slot = sequence->slot;
@@ -326,6 +331,11 @@ bool state_delegate(struct state_client *client, const struct state_sequence *se
 	if (stateid_lock(client, &offer->id, STATE_OPEN, file, &open))
 		return false;
 	granted = is_on_offer(open, offer) && grant(open, sequence, file, offer);
+	/* A client must not lose an open that it knows of, nor a share reservation. */
+	if (!granted || open->id.sequence != 1 || open_of(open)->deny)
+		offer->replace_open = false;
+	if (offer->replace_open)
+		stateid_remove(open);
 	stateid_unlock(open);
 	return granted;
 }
@@ -399,6 +409,7 @@ void delegation_answered(struct state_callback *callback, int status)
 	} else {
 		delegation->answered = delegation->asked;
 		delegation->size = callback->size;
+		delegation->times = callback->times;
 		delegation->modified = callback->change != delegation->change;
 	}
 	delegation->asked = 0;
@@ -428,6 +439,7 @@ static int ask(struct state_delegation *delegation, const struct nfsrv_object *f
 	unsigned long wait = msecs_to_jiffies(READ_ONCE(nfsrv_recall_wait_ms));
 	struct state_callback *callback = NULL;
 	bool answered, changed = false, failed;
+	struct iattr times = {};
 
 	if (!*ticket)
 		*ticket = atomic64_inc_return(&client->state->clock);
@@ -440,6 +452,7 @@ static int ask(struct state_delegation *delegation, const struct nfsrv_object *f
 			  delegation->size != i_size_read(object_inode(file));
 		delegation->modified = false;
 		*size = delegation->size;
+		times = delegation->times;
 	} else if (!failed && !delegation->asked) {
 		callback = callback_about(delegation, STATE_CB_GETATTR, GFP_NOWAIT | __GFP_NOWARN);
 		delegation->asked = callback ? atomic64_inc_return(&client->state->clock) : 0;
@@ -447,7 +460,9 @@ static int ask(struct state_delegation *delegation, const struct nfsrv_object *f
 	}
 	spin_unlock(&client->lock);
 
-	if (changed)
+	if (times.ia_valid)
+		times_reported(delegation, file, &times, changed);
+	else if (changed)
 		touch(delegation);
 	if (answered)
 		return 0;

@@ -66,16 +66,22 @@ struct state_delegation {
 	struct state_referral referral;
 	/* The change attribute when it was granted. */
 	u64 change;
+	/* The holder keeps the file's times. An mtime before this one is not taken from it. */
+	bool has_times;
+	struct timespec64 earliest_mtime;
+	/* NFSv4.0: when RENEW first warned of its revocation, or 0. */
+	unsigned long warned_at;
 
 	/* Under the client's lock. It is in the client's list from recall to end. */
 	struct list_head recall_link;
 	unsigned long recalled_at;
 	bool recall_queued;
-	/* CB_GETATTR, by the state's clock: the one in flight or 0, and the one that gave @size. */
+	/* CB_GETATTR, by the state's clock: the one in flight or 0, and the one that gave the rest. */
 	u64 asked;
 	unsigned long asked_at;
 	u64 answered;
 	u64 size;
+	struct iattr times;
 	/* The holder last said that it has changes, and the file's times have yet to show it. */
 	bool modified;
 	bool ask_failed;
@@ -247,5 +253,9 @@ void stateid_unlock(struct state_object *object);
 void stateid_advance(struct state_object *object, struct stateid *id);
 void stateid_remove(struct state_object *object);
 void stateid_revoke(struct state_object *object, int status);
+
+/* times.c */
+void times_reported(struct state_delegation *delegation, const struct nfsrv_object *file,
+		    const struct iattr *presented, bool changed);
 
 #endif

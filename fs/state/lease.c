@@ -97,15 +97,22 @@ int state_hold_by_stateid(struct nfsrv_call *call, const struct stateid *id,
 	return err;
 }
 
-static void free_revoked_delegations(struct state_client *client)
+/* One that the client has not given back after a lease of warnings, it does not know of. */
+static void age_revoked_delegations(struct state_client *client)
 {
 	struct state_object *object;
 	unsigned long index = 0;
 
 	while (READ_ONCE(client->revoked_delegations) && (object = stateid_next(client, &index))) {
 		mutex_lock(&object->file->lock);
-		if (object->status == -NFS4ERR_DELEG_REVOKED)
-			stateid_remove(object);
+		if (object->status == -NFS4ERR_DELEG_REVOKED) {
+			unsigned long *warned_at = &delegation_of(object)->warned_at;
+
+			if (!*warned_at)
+				*warned_at = jiffies | 1;
+			else if (time_after(jiffies, *warned_at + lease_jiffies(client->state)))
+				stateid_remove(object);
+		}
 		stateid_unlock(object);
 		cond_resched();
 	}
@@ -114,14 +121,14 @@ static void free_revoked_delegations(struct state_client *client)
 /*
  * Section 16.28.5, for a client that is held. Any user may renew while files are
  * open. CB_PATH_DOWN has the client give up all of its delegations, which is also
- * the only way to tell it that some are revoked.
+ * the only way to tell it that some are revoked. Linux acts only on the second one.
  */
 int state_renew(struct nfsrv_call *call, struct state_client *client)
 {
 	if (!client_same_principal(client, call) && xa_empty(&client->stateids))
 		return -EACCES;
 	if (READ_ONCE(client->revoked_delegations)) {
-		free_revoked_delegations(client);
+		age_revoked_delegations(client);
 		return -NFS4ERR_CB_PATH_DOWN;
 	}
 	if (atomic_read(&client->usage[STATE_DELEGATIONS]) && !READ_ONCE(client->path.up))

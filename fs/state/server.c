@@ -64,6 +64,14 @@ static void sweep(struct work_struct *work)
 	queue_delayed_work(system_unbound_wq, &state->sweep, HZ);
 }
 
+/* The holder of a delegation need not use its stateid, so in NFSv4.0 RENEW has to tell it. */
+static int revocation_status(const struct state_object *object)
+{
+	if (object->kind == STATE_DELEGATION && !object->client->minor_version)
+		return -NFS4ERR_DELEG_REVOKED;
+	return -NFS4ERR_ADMIN_REVOKED;
+}
+
 /* Takes away all opens, locks and delegations on a filesystem, so that it can be unmounted. */
 void state_revoke_filesystem(struct nfsrv_state *state, const struct super_block *sb)
 {
@@ -77,7 +85,7 @@ void state_revoke_filesystem(struct nfsrv_state *state, const struct super_block
 		while ((object = stateid_next(client, &position))) {
 			mutex_lock(&object->file->lock);
 			if (!object->status && object->sb == sb)
-				stateid_revoke(object, -NFS4ERR_ADMIN_REVOKED);
+				stateid_revoke(object, revocation_status(object));
 			stateid_unlock(object);
 		}
 		state_client_put(client);

@@ -85,10 +85,12 @@ static int finish_attributes(const struct nfsrv_object *child, const struct nfsr
 		attrs.ia_mtime = (struct timespec64){ .tv_sec = what->verifier[0] & VERIFIER_MASK };
 		attrs.ia_atime = (struct timespec64){ .tv_sec = what->verifier[1] & VERIFIER_MASK };
 	}
-	if (!attrs.ia_valid)
+	if (!attrs.ia_valid && !what->label.length)
 		return 0;
 
 	inode_lock_nested(inode, I_MUTEX_CHILD);
+	if (what->label.length)
+		*what->labelled = !apply_label(child, what->label);
 	err = apply_attributes(child, &attrs);
 	inode_unlock(inode);
 	return err;

@@ -95,6 +95,9 @@ extern struct workqueue_struct *readahead_workqueue, *gather_workqueue;
 DECLARE_PER_CPU(struct nfsrv_heuristic_counters, heuristic_counters);
 #define count_heuristic(counter, amount) this_cpu_add(heuristic_counters.counter, amount)
 
+/* label.c */
+int apply_label(const struct nfsrv_object *object, struct xdr_bytes label);
+
 /* lookup.c */
 int check_name(struct xdr_bytes name);
 struct dentry *lookup_locked(const struct nfsrv_object *dir, struct xdr_bytes name);

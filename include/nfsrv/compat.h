@@ -97,6 +97,15 @@ static inline void nfsrv_inode_init_times(struct inode *inode)
 #endif
 }
 
+static inline void nfsrv_inode_set_atime(struct inode *inode, struct timespec64 time)
+{
+#if NFSRV_SINCE(6, 7)
+	inode_set_atime_to_ts(inode, time);
+#else
+	inode->i_atime = time;
+#endif
+}
+
 typedef unsigned long nfsrv_shrink_fn(struct shrinker *shrinker, struct shrink_control *control);
 
 static inline struct shrinker *nfsrv_shrinker_create(const char *name, nfsrv_shrink_fn *count,

@@ -52,12 +52,20 @@ enum state_delegation_mode {
 	STATE_DELEGATE_WRITE
 };
 
+/* Which of RFC 9754's flags for OPEN clients are told of. Both are always understood. */
+enum state_open_extensions {
+	STATE_EXTENSIONS_OFF,
+	STATE_EXTENSIONS_XOR,
+	STATE_EXTENSIONS_ALL
+};
+
 /* Tunables for all namespaces. They may change at any time. */
 extern unsigned int state_total_limits[STATE_RANGES];
 extern unsigned int state_client_limits[STATE_RANGES];
 extern unsigned int state_session_slots_max;
 extern unsigned int state_delegation_mode;
 extern unsigned int state_delegation_backoff_ms;
+extern unsigned int state_open_extensions;
 
 struct nfsrv_state {
 	struct nfsrv_net *nn;
@@ -418,6 +426,8 @@ struct state_callback {
 	u32 keep;
 	u64 change;
 	u64 size;
+	bool wants_times;
+	struct iattr times;
 };
 
 struct state_ops {
@@ -576,6 +586,9 @@ void state_owner_put(struct state_owner *owner);
 struct state_delegation_offer {
 	bool write;
 	bool reclaim;
+	/* RFC 9754: the holder keeps the times; the open, if it is new, goes. That one is a result too. */
+	bool times;
+	bool replace_open;
 	/* For a file that was opened by name. The client will take that name to stay. */
 	const struct dentry *directory;
 	struct xdr_bytes name;
@@ -589,6 +602,10 @@ bool state_delegate(struct state_client *client, const struct state_sequence *se
 int state_return_delegation(struct state_client *client, const struct nfsrv_object *file,
 			    const struct stateid *id);
 int state_ask_holder(const struct nfsrv_object *file, u64 *ticket, u64 *size);
+
+/* times.c. @presented may have the atime and the mtime. */
+int state_set_times(struct state_client *client, struct nfsrv_object *file,
+		    const struct stateid *id, const struct iattr *presented);
 
 /* nfsdcld.c: follows mounts of rpc_pipefs. It needs every namespace to have its state. */
 int state_nfsdcld_init(void);

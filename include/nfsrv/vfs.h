@@ -91,6 +91,16 @@ int object_set_acls(const struct nfsrv_object *object, int types, struct posix_a
 		    struct posix_acl *inherited);
 void nfsrv_sort_acl(struct posix_acl *acl);
 
+/* label.c */
+#define NFSRV_LABEL_MAX 2048
+
+ssize_t object_get_label(const struct nfsrv_object *object, char **label);
+int object_set_label(const struct nfsrv_object *object, struct xdr_bytes label);
+
+/* times.c */
+int file_set_times(const struct nfsrv_file *file, const struct iattr *times);
+int object_set_times(const struct nfsrv_object *object, const struct iattr *times);
+
 /* lookup.c */
 int object_root(struct nfsrv_call *call, struct nfsrv_object *root);
 int object_parent(const struct nfsrv_object *dir, struct nfsrv_object *parent);
@@ -117,6 +127,9 @@ struct nfsrv_creation {
 	u32 verifier[2];
 	dev_t device;
 	struct xdr_bytes target;
+	/* A label that is refused does not fail the call. *@labelled says if it was set. */
+	struct xdr_bytes label;
+	bool *labelled;
 };
 
 int nfsrv_make_device(u32 major, u32 minor, dev_t *device);

@@ -80,6 +80,8 @@ TEST(delegation_that_is_kept_is_revoked_and_renew_says_so, NFSRV_ONLY)
 		while (!answered_within(call, 1000));
 	}
 	CHECK(now_ms() - began >= lease_ms());
+	/* Linux asks again before it believes it. */
+	FAILS(NFS4ERR_CB_PATH_DOWN, file.session, renew(file.session));
 	FAILS(NFS4ERR_CB_PATH_DOWN, file.session, renew(file.session));
 	FAILS(NFS4ERR_BAD_STATEID, file.session, file.put, OP(DELEGRETURN, file.delegation));
 	OK(file.session, renew(file.session));

@@ -63,9 +63,10 @@ TEST(state_that_the_administrator_revoked_says_so, NFSRV_ONLY)
 	struct file file;
 
 	shell("nfs4_up");
-	owner = new_owner(new_client_40(), "owner");
-	file = OPEN_CONFIRMED(owner, "file");
+	owner = reachable_owner(listen_on("127.0.0.1"));
+	file = read_delegation(owner, "file");
 	write_text("/proc/fs/nfsd/unlock_filesystem", format_string("%s\n", test_export()));
+	FAILS(NFS4ERR_CB_PATH_DOWN, file.session, renew(file.session));
 	FAILS(NFS4ERR_ADMIN_REVOKED, file.session, file.put, close_as(owner, file.stateid));
 	FAILS(NFS4ERR_BAD_STATEID, file.session, file.put, read_at(file.stateid, 0, 1));
 	OPEN_CONFIRMED(owner, "file");
