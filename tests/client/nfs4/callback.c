@@ -21,7 +21,7 @@ void answer(struct callback *callback)
 				      u32(highest), u32(callback->op), u32(status));
 
 	if (callback->op == OP_CB_GETATTR && status == NFS4_OK) {
-		struct attribute values[2];
+		struct attribute values[4];
 		size_t count = 0;
 
 		if (callback->bits & BIT(A_CHANGE))
@@ -29,6 +29,12 @@ void answer(struct callback *callback)
 							      u64(session->cached_change) };
 		if (callback->bits & BIT(A_SIZE))
 			values[count++] = (struct attribute){ A_SIZE, u64(session->cached_size) };
+		if (callback->bits & BIT(A_TIME_DELEG_ACCESS))
+			values[count++] = (struct attribute){ A_TIME_DELEG_ACCESS,
+							      session->cached_atime };
+		if (callback->bits & BIT(A_TIME_DELEG_MODIFY))
+			values[count++] = (struct attribute){ A_TIME_DELEG_MODIFY,
+							      session->cached_mtime };
 		results = JOIN(results, fattr(values, count));
 	}
 	callback->answered = true;
@@ -130,7 +136,7 @@ void receive_callback(struct connection *connection, struct message message)
 		return;
 	}
 	callback->tag = get_opaque(xdr);
-	CHECK_EQ(get_u32(xdr), 1);
+	CHECK_EQ(get_u32(xdr), session_minor_version);
 	get_u32(xdr);
 	/* As many operations as CREATE_SESSION allowed. */
 	CHECK_EQ(get_u32(xdr), 2);

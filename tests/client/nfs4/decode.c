@@ -8,7 +8,8 @@
 /*
  * The shape of each attribute, by number: a digit counts words, "o" is an
  * opaque, "w" an array of words, "a" an ACL, "d" a flag and an ACL, "l" a list
- * of locations. "-" is write-only, or belongs to features that are not tested.
+ * of locations, "s" a label, "b" five bitmaps. "-" is write-only, or belongs to
+ * features that are not tested.
  */
 static const char shapes[][11] = {
 	"w112211141", /* 0 */
@@ -18,7 +19,8 @@ static const char shapes[][11] = {
 	"22222213-3", /* 40 */
 	"3333-233dd", /* 50 */
 	"4-w-w11---", /* 60 */
-	"-----w1", /* 70 */
+	"-----w1121", /* 70 */
+	"s-11--b", /* 80 */
 };
 
 XDR *reader(struct message message)
@@ -109,6 +111,14 @@ static void skip_value(XDR *xdr, char shape)
 	case 'w':
 		skip_words(xdr, get_u32(xdr));
 		break;
+	case 's':
+		skip_words(xdr, 2);
+		get_opaque(xdr);
+		break;
+	case 'b':
+		for (int i = 0; i < 5; i++)
+			get_bitmap(xdr);
+		break;
 	case 'a':
 	case 'd':
 		for (uint32_t count = get_u32(xdr); count; count--)
@@ -198,7 +208,7 @@ static struct channel get_channel(XDR *xdr)
 static void get_delegation(XDR *xdr, struct result *result)
 {
 	result->delegation_type = get_u32(xdr);
-	CHECK(result->delegation_type <= DELEGATE_NONE_EXT);
+	CHECK(result->delegation_type <= DELEGATE_WRITE_TIMES);
 	if (result->delegation_type == DELEGATE_NONE_EXT) {
 		result->why_none = get_u32(xdr);
 		if (result->why_none == WND4_CONTENTION || result->why_none == WND4_RESOURCE)
@@ -206,7 +216,8 @@ static void get_delegation(XDR *xdr, struct result *result)
 	} else if (result->delegation_type != DELEGATE_NONE) {
 		result->delegation = get_fixed(xdr, NFS4_STATEID_SIZE);
 		get_bool(xdr);
-		if (result->delegation_type == DELEGATE_WRITE)
+		if (result->delegation_type == DELEGATE_WRITE ||
+		    result->delegation_type == DELEGATE_WRITE_TIMES)
 			skip_words(xdr, 3);
 		skip_ace(xdr);
 	}

@@ -47,6 +47,7 @@ struct session {
 	bool silent; /* callbacks are kept, but not answered */
 	uint32_t callback_status;
 	uint64_t cached_change, cached_size; /* for CB_GETATTR */
+	struct message cached_atime, cached_mtime;
 	struct callback *callbacks, *back_slot[BACK_SLOTS];
 	struct session *next;
 };

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# NFSv4.1 clients that fall silent or ignore callbacks.
+# NFSv4 clients that fall silent or ignore callbacks.
 
 nfs4_configure 10
 
@@ -14,3 +14,4 @@ teardown() {
 }
 
 check_side_by_side nfs4 leases
+check_side_by_side nfs4 nfs40_leases

@@ -93,10 +93,6 @@ test_nfsdclnts_shows_opens_and_locks() {
 }
 check nfsdclnts_shows_opens_and_locks
 
-nfsstat_count() {
-	nfsstat --server -4 --list | sed -n "s/.* $1: *\([0-9]*\).*/\1/p"
-}
-
 test_nfsstat_counts_compounds_and_operations() {
 	local creates compounds
 

@@ -23,10 +23,6 @@ in_proc_locks() {
 	grep -Eq "$1.*:$(stat -c %i "$TEST_EXPORT/$2") " /proc/locks
 }
 
-operation_count() {
-	nfsstat --server -4 --list | sed -n "s/.* $1: *\([0-9]*\).*/\1/p"
-}
-
 test_fio_verifies() {
 	local job
 
@@ -49,7 +45,7 @@ test_locks_conflict_and_are_counted() {
 	expect_line "$(nfsdclnts)" ".*\| lock .*\| 10.77.1.2:[0-9]+ +\| .*locked *"
 	exec 8>&-
 	flock --nonblock 9
-	(($(operation_count setcltid) >= 2 && $(operation_count open_conf) >= 2))
+	(($(nfsstat_count setcltid) >= 2 && $(nfsstat_count open_conf) >= 2))
 	expect_equal "$(grep -lx 'minor version: 0' /proc/fs/nfsd/clients/*/info | wc -l)" 2
 }
 check locks_conflict_and_are_counted short
@@ -68,7 +64,7 @@ test_delegations_are_recalled() {
 		expect_equal "$(<"/mnt/$n/cached$n")" newer
 	done
 	# They were given back, not revoked.
-	(($(operation_count delegreturn) >= 2))
+	(($(nfsstat_count delegreturn) >= 2))
 }
 check delegations_are_recalled short
 

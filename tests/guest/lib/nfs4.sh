@@ -61,6 +61,11 @@ idmapping_disable() {
 	echo "$1" >"/sys/module/${SERVER/stock/nfsd}/parameters/nfs4_disable_idmapping"
 }
 
+# nfsstat_count NAME: of an NFSv4 procedure or operation, as nfsstat spells it.
+nfsstat_count() {
+	nfsstat --server -4 --list | sed -n "s/.* $1: *\([0-9]*\).*/\1/p"
+}
+
 # check_side_by_side PROGRAM SUITE: like check_program, for tests that mostly wait.
 check_side_by_side() {
 	local program=$TEST_BUILD/bin/test-$1 name flags index names=() jobs=()
