@@ -69,8 +69,7 @@ static void options_that_nfsrv_lacks_are_named(void **state)
 			    "TLS (xprtsec= without none)");
 	assert_string_equal(export_options_lack(",refer=/a@b"), "referrals (refer=)");
 	assert_string_equal(export_options_lack("replicas=/a@b"), "replica lists (replicas=)");
-	assert_string_equal(export_options_lack("security_label"),
-			    "security labels (security_label)");
+	assert_null(export_options_lack("security_label"));
 }
 
 static void other_options_pass(void **state)

@@ -124,8 +124,6 @@ const char *export_options_lack(const char *options)
 			return "referrals (refer=)";
 		else if (has_prefix(option, "replicas="))
 			return "replica lists (replicas=)";
-		else if (!strcmp(option, "security_label"))
-			return "security labels (security_label)";
 	}
 	if (tls_only)
 		return "TLS (xprtsec= without none)";
