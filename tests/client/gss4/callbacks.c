@@ -78,7 +78,7 @@ TEST(callbacks_are_sealed_and_their_answers_opened, SHORT, NFSRV_ONLY)
 }
 
 /* The callback comes again, as if it had not been answered. */
-TEST(forged_answer_is_not_believed, NFSRV_ONLY)
+TEST(forged_answer_is_not_believed, SHORT, NFSRV_ONLY)
 {
 	struct session *session = lend(login("alice"), KRB5), *other = NEW_CLIENT();
 	struct file file = delegated_file(session, "file");
