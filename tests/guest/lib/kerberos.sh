@@ -105,8 +105,10 @@ kerberos_up() {
 }
 
 kerberos_unload() {
-	local module
+	local module flush=/proc/net/rpc/auth.rpcsec.context/flush
 
+	# Contexts that the stock server or a Linux client has accepted hold the modules.
+	[[ ! -e $flush ]] || echo 1 >$flush
 	for module in rpcsec_gss_krb5 auth_rpcgss; do
 		[[ ! -d /sys/module/$module ]] || wait_until 30 rmmod "$module" || return
 	done

@@ -25,7 +25,7 @@ kerberos_end() {
 }
 
 kerberos_finish() {
-	ramdisk_remove kerberos && kerberos_down
+	ramdisk_remove kerberos && daemon_stop gssd && daemon_stop acceptor && daemon_stop kdc
 }
 
 # sealed_calls FLAVOUR ORDER KIB DEPTH COUNT: a short first run makes the context.
@@ -45,7 +45,7 @@ sealed_calls() {
 # sealed_row FLAVOUR NAME ORDER KIB DEPTH COUNT
 sealed_row() {
 	row "$1-$2" sealed_calls "$1" "${@:3}"
-	target operations/s at-least 1 stock
+	target operations/s reaches 1 stock
 	target server at-most 1 stock
 }
 
