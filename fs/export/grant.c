@@ -73,14 +73,21 @@ static void apply_flavor(struct nfsrv_grant *grant, u32 flavor)
 		grant->flavor_allowed = true;
 		grant->flags = (export->flags & ~NFSEXP_SECINFO_FLAGS) | export->flavors[i].flags;
 	}
-	/* NLM has no ticket, and takes write locks if a flavour with one may write. */
-	for (i = 0; i < export->flavor_count && !grant->flavor_allowed; i++)
-		if (rpc_is_kerberos(export->flavors[i].flavor) &&
-		    !(export->flavors[i].flags & NFSEXP_READONLY))
-			grant->flags &= ~NFSEXP_READONLY;
 	/* A ticket says more than a port does. */
 	if (rpc_is_kerberos(flavor))
 		grant->flags |= NFSEXP_INSECURE_PORT;
+}
+
+/* NLM has no ticket, and takes write locks if a flavour with one may write. */
+static void allow_write_locks(struct nfsrv_grant *grant)
+{
+	const struct nfsrv_export *export = grant->export;
+	unsigned int i;
+
+	for (i = 0; i < export->flavor_count; i++)
+		if (rpc_is_kerberos(export->flavors[i].flavor) &&
+		    !(export->flavors[i].flags & NFSEXP_READONLY))
+			grant->flags &= ~NFSEXP_READONLY;
 }
 
 /* Takes over the reference to @export. @seen is how many grants the caller has. */
@@ -101,6 +108,8 @@ static const struct nfsrv_grant *add_grant(struct nfsrv_call *call,
 	grant->export = export;
 	grant->fsid = *fsid;
 	apply_flavor(grant, caller->identity.flavor);
+	if (call->lockd_request && !grant->flavor_allowed)
+		allow_write_locks(grant);
 	grant->cred = make_cred(caller, grant);
 	grant->account = account_of_export(call->nn, export);
 	if (!grant->cred || !grant->account) {

@@ -106,7 +106,7 @@ static int step(struct nfs4_compound *c,
 	int err = find(c, &next) ?: nfsrv_grant_check(c->call, next.grant);
 
 	/* A caller that may not use the directory learns nothing of what is in it. */
-	if (err == -ENOENT)
+	if (err == -ENOENT || err == -EACCES)
 		err = nfsrv_grant_check(c->call, c->here.object.grant) ?: err;
 	if (!err)
 		nfs4_move_to(c, &next);
@@ -160,8 +160,12 @@ static int put_flavors(struct nfs4_compound *c, const struct nfsrv_grant *grant)
 int nfs4_secinfo(struct nfs4_compound *c)
 {
 	struct nfsrv_object child __free(object) = {};
+	int err = find_child(c, &child);
 
-	return find_child(c, &child) ?: put_flavors(c, child.grant);
+	/* It may not fail for its flavour, and must not tell which names there are. */
+	if ((err == -ENOENT || err == -EACCES) && !c->here.object.grant->flavor_allowed)
+		return put_flavors(c, c->here.object.grant);
+	return err ?: put_flavors(c, child.grant);
 }
 
 int nfs4_secinfo_no_name(struct nfs4_compound *c)

@@ -19,6 +19,9 @@
 	 BIT_ULL(OP_DELEGRETURN))
 #define ALLOWED (CLEANUP | BIT_ULL(OP_TEST_STATEID) | BIT_ULL(OP_FREE_STATEID))
 
+/* In a bitmap's third word. */
+#define DELEGATED_TIMES (BIT(ATTR4_TIME_DELEG_ACCESS % 32) | BIT(ATTR4_TIME_DELEG_MODIFY % 32))
+
 static u64 get_operations(struct xdr_reader *in)
 {
 	struct nfs4_bitmap bitmap;
@@ -69,6 +72,18 @@ void nfs4_put_protection(struct xdr_writer *out, const struct state_protection *
 	put_operations(out, protection->allowed);
 }
 
+/* Looks at the arguments of a SETATTR, and leaves the cursor where it was. */
+static bool sets_only_delegated_times(struct xdr_reader *in)
+{
+	u32 position = xdr_position(in);
+	struct nfs4_bitmap given;
+
+	xdr_take(in, NFS4_STATEID_SIZE);
+	nfs4_get_bitmap(in, &given);
+	xdr_seek(in, position);
+	return !given.words[0] && !given.words[1] && !(given.words[2] & ~DELEGATED_TIMES);
+}
+
 /*
  * Linux cleans up with krb5i and the machine's credential, whatever it mounted with.
  * It puts GETATTR beside CLOSE, and SETATTR of the times beside DELEGRETURN. None of
@@ -77,15 +92,15 @@ void nfs4_put_protection(struct xdr_writer *out, const struct state_protection *
 bool nfs4_is_cleanup(const struct nfs4_compound *c, const struct nfsrv_object *file, u32 number)
 {
 	struct state_client *client = c->client;
-	unsigned int kinds = STATE_OPEN | STATE_DELEGATION;
 
 	if (!client || !(client->protection.allowed & CLEANUP) ||
 	    !state_is_machine(client, c->call))
 		return false;
 	if (number == OP_SETATTR)
-		kinds = STATE_DELEGATION;
-	else if (number != OP_PUTFH && number != OP_GETATTR &&
-		 !(number < 64 && client->protection.allowed & BIT_ULL(number)))
+		return sets_only_delegated_times(c->in) &&
+		       state_holds(client, file, STATE_DELEGATION);
+	if (number != OP_PUTFH && number != OP_GETATTR &&
+	    !(number < 64 && client->protection.allowed & BIT_ULL(number)))
 		return false;
-	return state_holds(client, file, kinds);
+	return state_holds(client, file, STATE_OPEN | STATE_DELEGATION);
 }

@@ -122,6 +122,25 @@ static int create_client(struct initiator *initiator, u32 number)
 	return 0;
 }
 
+/* Only an asynchronous task can be killed while it waits for rpc.gssd. */
+static int call_and_wait(struct rpc_clnt *client, const struct rpc_message *message)
+{
+	static const struct rpc_call_ops no_callbacks;
+	struct rpc_task *task = rpc_run_task(&(struct rpc_task_setup){
+		.rpc_client = client,
+		.rpc_message = message,
+		.callback_ops = &no_callbacks,
+		.flags = RPC_TASK_ASYNC | RPC_TASK_SOFT | RPC_TASK_SOFTCONN,
+	});
+	int err;
+
+	if (IS_ERR(task))
+		return PTR_ERR(task);
+	err = rpc_wait_for_completion_task(task) ?: task->tk_status;
+	rpc_put_task(task);
+	return err;
+}
+
 static int pass_on(struct initiator *initiator, struct rpc_request *req)
 {
 	const __be32 *header = (const __be32 *)req->reply_buffer;
@@ -144,7 +163,7 @@ static int pass_on(struct initiator *initiator, struct rpc_request *req)
 	answer->xid = req->xid;
 	message.rpc_proc = &procedures[procedure];
 	message.rpc_resp = answer;
-	err = rpc_call_sync(initiator->client, &message, RPC_TASK_SOFT | RPC_TASK_SOFTCONN);
+	err = call_and_wait(initiator->client, &message);
 	if (err) {
 		rpc_request_free(answer);
 		return err;

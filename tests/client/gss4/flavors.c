@@ -30,6 +30,7 @@ TEST(wrong_flavour_is_told_the_right_ones, SHORT)
 		FAILS(NFS4ERR_WRONGSEC, session, at_absolute("/srv/strict"));
 		CHECK_EQ(TRY(session, strict, make_directory("wrong"))->status, NFS4ERR_WRONGSEC);
 		check_strict(OK(session, at_absolute("/srv"), OP(SECINFO, string("strict"))));
+		check_strict(OK(session, strict, OP(SECINFO, string("no such name"))));
 		check_strict(OK(session, strict, OP(SECINFO_NO_NAME, u32(0))));
 	}
 	use(alice, KRB5I);

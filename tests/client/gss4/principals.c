@@ -116,6 +116,28 @@ TEST(machine_may_close_and_no_more_on_any_export, SHORT, NFSRV_ONLY)
 	CHECK_EQ(TRY(session, file, getattr(BIT(A_SIZE)))->status, NFS4ERR_WRONGSEC);
 }
 
+TEST(delegation_lets_the_machine_set_nothing_else, SHORT, NFSRV_ONLY)
+{
+	struct context *alice = login("alice");
+	struct session *session;
+	struct result *opened;
+	struct ops file;
+
+	use(alice, KRB5I);
+	session = protected_client();
+	use(NULL, 0);
+	local_file("/srv/plain/delegated", 0600, 10);
+	SYS(chown("/srv/plain/delegated", USER, GROUP));
+	file = putfh(handle_of(session, at_absolute("/srv/plain/delegated")));
+	opened = OK(session, file, OPEN(.want = NO_PREFERENCE));
+	CHECK_EQ(opened->delegation_type, DELEGATE_WRITE);
+
+	use(alice, KRB5I);
+	FAILS(NFS4ERR_WRONGSEC, session, file, OP(SETATTR, opened->delegation, MODE(0666)));
+	CHECK_EQ(local_stat("/srv/plain/delegated").st_mode & 0777, 0600);
+	OK(session, file, OP(SETATTR, opened->delegation, NO_ATTRS));
+}
+
 /* A restart also ends every context. */
 TEST(only_the_recorded_principal_reclaims, SHORT, NFSRV_ONLY, .seconds = 120)
 {

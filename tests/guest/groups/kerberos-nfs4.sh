@@ -112,3 +112,17 @@ test_nfs40_callbacks_use_kerberos() {
 	umount /mnt/1
 }
 check nfs40_callbacks_use_kerberos short nfsrv-only
+
+test_stop_does_not_wait_for_gssd() {
+	local gssd
+
+	nfs4_up
+	gssd=$(<"$SERVER_STATE/gssd.pid")
+	kill -STOP "$gssd"
+	# shellcheck disable=SC2064
+	trap "kill -CONT $gssd" EXIT
+	TEST_RESULTS=/run/results "$TEST_BUILD/bin/test-gss4" stalled/callback_waits_for_gssd >/run/output
+	expect_line "$(</run/output)" "ok .*"
+	nfsd_stop
+}
+check stop_does_not_wait_for_gssd short nfsrv-only
