@@ -53,8 +53,10 @@ static const struct gss_error *get_credential(struct gss_call *call, struct xdr_
 		return &bad_version;
 	if (xdr_failed(&in) || xdr_remaining(&in) || version != GSS_VERSION)
 		return &bad_credential;
-	if (creating ? (call->procedure == GSS_INIT) != !handle->length :
-		       service < GSS_NONE || service > GSS_PRIVACY)
+	if (!creating && (service < GSS_NONE || service > GSS_PRIVACY))
+		return &bad_credential;
+	/* Only the first creation call has no handle. */
+	if (creating && call->procedure != (handle->length ? GSS_CONTINUE_INIT : GSS_INIT))
 		return &bad_credential;
 	call->service = creating ? GSS_NONE : service;
 	return NULL;

@@ -63,14 +63,12 @@ static int get_results(struct rpc_rqst *rqst, struct xdr_stream *xdr, void *data
 	return 0;
 }
 
-#define PROCEDURE(number, name)                                                            \
-	{                                                                                  \
-		.p_proc = number, .p_encode = put_arguments, .p_decode = get_results,      \
-		.p_arglen = MESSAGE_WORDS, .p_replen = MESSAGE_WORDS, .p_statidx = number, \
-		.p_name = name,                                                            \
-	}
+static const struct rpc_procinfo procedures[] = {
+	{ 0, put_arguments, get_results, MESSAGE_WORDS, MESSAGE_WORDS, .p_name = "NULL" },
+	{ 1, put_arguments, get_results, MESSAGE_WORDS, MESSAGE_WORDS, .p_statidx = 1,
+	  .p_name = "COMPOUND" },
+};
 
-static const struct rpc_procinfo procedures[] = { PROCEDURE(0, "NULL"), PROCEDURE(1, "COMPOUND") };
 static unsigned int counts[ARRAY_SIZE(procedures)];
 static const struct rpc_version version = { 1, ARRAY_SIZE(procedures), procedures, counts };
 static const struct rpc_version *versions[] = { NULL, &version };
@@ -230,7 +228,7 @@ static void initiator_close(struct rpc_transport *transport)
 	}
 }
 
-/* The client outlives its shutdown by one call, to destroy its context, and uses our tables for it. */
+/* The client outlives its shutdown by one call, which ends its context and uses our tables. */
 static void initiator_destroy(struct rpc_transport *transport)
 {
 	struct initiator *initiator = initiator_of(transport);

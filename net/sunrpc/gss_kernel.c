@@ -277,7 +277,7 @@ static const char *accept(struct rpc_server *server, const struct auth_ops *ops,
 	return adopt(stock->contexts, result);
 }
 
-/* @message is a creation call, from its credential on. This sleeps for as long as the daemon takes. */
+/* @message is a creation call, from its credential on. This sleeps while the daemon works. */
 void gss_kernel_accept(struct rpc_server *server, const struct gss_buffer *message, u32 length,
 		       struct gss_acceptance *result)
 {

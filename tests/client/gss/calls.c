@@ -73,7 +73,7 @@ TEST(long_listing_is_sealed)
 	for (int i = 0; i < 200; i++)
 		local_file(format_string("file%d", i), 0644, 0);
 	use(login("alice"), KRB5P);
-	for (entry3 *entry = OK(READDIR, top(), 0, 0, 64 * KIB)->entries; entry;
+	for (struct entry3 *entry = OK(READDIR, top(), 0, 0, 64 * KIB)->entries; entry;
 	     entry = entry->nextentry)
 		count++;
 	CHECK_EQ(count, 202);

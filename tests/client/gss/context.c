@@ -11,7 +11,7 @@
 #include "context.h"
 
 #define NFS_PROGRAM_NUMBER 100003
-#define BUFFER(message) (&(gss_buffer_desc){ (message).size, (message).data })
+#define BUFFER(message) (&(struct gss_buffer_desc_struct){ (message).size, (message).data })
 
 #define GSS(function, ...)                                                        \
 	({                                                                        \
@@ -21,12 +21,13 @@
 	})
 
 /* A sealed call that was made, the latest first. */
-static struct record {
+struct record {
 	uint32_t xid;
 	struct sealing how;
 	struct record *next;
-} * records;
+};
 
+static struct record *records;
 static struct sealing usual;
 uint32_t answered_sequence;
 
@@ -274,7 +275,7 @@ static struct message plain_reply(uint32_t xid, uint32_t status, struct message 
 	struct message reply = word_message(xid);
 
 	add_word(&reply, REPLY);
-	add_bytes(&reply, (char[12]){}, 12);
+	add_bytes(&reply, allocate(12), 12);
 	add_word(&reply, status);
 	add_bytes(&reply, body.data, body.size);
 	return reply;
@@ -346,7 +347,7 @@ struct message opened_callback(struct context *context, struct message call)
 	body = open_body(rest, sealing_of(context, call));
 
 	add_bytes(&result, call.data, WORD_FLAVOR * 4);
-	add_bytes(&result, (char[16]){}, 16);
+	add_bytes(&result, allocate(16), 16);
 	add_bytes(&result, body.data, body.size);
 	return result;
 }
