@@ -51,6 +51,8 @@ static void take_charge(void)
 	signal(SIGHUP, SIG_IGN);
 	signal(SIGINT, SIG_IGN);
 	signal(SIGPIPE, SIG_IGN);
+	signal(SIGQUIT, SIG_IGN);
+	signal(SIGTSTP, SIG_IGN);
 	sigemptyset(&held);
 	sigaddset(&held, SIGTERM);
 	sigprocmask(SIG_BLOCK, &held, NULL);
@@ -177,6 +179,11 @@ static bool disable(struct service *service, const struct wishes *wishes)
 	}
 	delegations_recall();
 	swapped = return_to_stock(service);
+	if (service->serving && !server_has_threads()) {
+		warnx("the stock server did not start, so nfsrv serves until a reboot");
+		if (service_stop(service) && modules_unload() && choice_write(CHOICE_UNTIL_REBOOT))
+			start_nfsrv(service);
+	}
 	delegations_resume();
 	service_notify_lock_holders(service);
 	return swapped;

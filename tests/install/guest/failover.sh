@@ -46,6 +46,7 @@ node_boot() {
 	: >"$root/etc/machine-id"
 	# The recipe's steps for each server, other than "nfsrvctl enable".
 	: >"$root/etc/exports"
+	echo "$ADDRESS files" >>"$root/etc/hosts"
 	rm "$root/etc/systemd/system/multi-user.target.wants/nfs-server.service"
 	chroot "$root" dpkg-statoverride --update --add root root 644 /etc/init.d/nfs-kernel-server
 	echo net.ipv4.ip_nonlocal_bind=1 >"$root/etc/sysctl.d/failover.conf"
