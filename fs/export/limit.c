@@ -13,6 +13,11 @@
 
 /* The unused time that an account may save up. It makes up for timers that fire late. */
 #define BURST (100 * NSEC_PER_MSEC)
+/*
+ * Debt beyond this is forgiven. Longer waits would cost clients their leases, and
+ * one that never waits for its replies could stall an export for good.
+ */
+#define DEBT_MAX (20 * NSEC_PER_SEC)
 
 struct rule {
 	struct nfsrv_subject subject;
@@ -69,6 +74,7 @@ static u64 pay(u64 *paid, u64 amount, u64 rate, u64 now)
 	if (!rate)
 		return 0;
 	*paid = max(*paid, now - BURST) + DIV64_U64_ROUND_CLOSEST(amount * NSEC_PER_SEC, rate);
+	*paid = min(*paid, now + DEBT_MAX);
 	return *paid > now ? *paid - now : 0;
 }
 

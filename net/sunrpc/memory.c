@@ -76,8 +76,15 @@ bool rpc_transport_idle(struct rpc_transport *transport)
 
 static bool is_full(struct rpc_transport *transport)
 {
-	return atomic_read(&transport->memory) > TRANSPORT_MEMORY_MAX ||
-	       (atomic_read(&transport->delayed) > RPC_DELAYED_MAX && !transport->ops->datagram);
+	int delayed = atomic_read(&transport->delayed);
+
+	if (atomic_read(&transport->memory) > TRANSPORT_MEMORY_MAX)
+		return true;
+	if (likely(!delayed) || transport->ops->datagram)
+		return false;
+	/* Delayed replies must leave memory for the calls that wait for other reasons. */
+	return delayed > RPC_DELAYED_MAX ||
+	       percpu_counter_read(&transport->server->memory) > memory_limit() / 4;
 }
 
 /* May it take in @length bytes of a call? If not, it is woken to ask again. */

@@ -138,6 +138,37 @@ TEST(limit_on_bytes_slows_an_export_without_errors, NFSRV_ONLY)
 	CHECK(metric(nfsrvctl("metrics"), "export_delayed_replies_total{export=\"/srv/export\"}"));
 }
 
+/* Paying for it in full would take two hours. */
+TEST(reply_waits_no_longer_than_a_lease_allows, NFSRV_ONLY, .seconds = 120)
+{
+	nfs_fh3 file = new_file("file", 0644, 8 * KIB);
+
+	test_defer(forget_limits);
+	nfsrvctl("limit set 127.9.3.1 bytes=1");
+	CHECK(time_reads("127.9.3.1", file, 1, 8 * KIB) > 19);
+}
+
+/* More than a connection or the datagram socket may hold back. */
+TEST(flood_from_a_limited_client_holds_up_nobody_else, NFSRV_ONLY, .seconds = 120)
+{
+	struct connection *datagrams = CONNECT(.source = "127.9.4.1", .udp = true);
+	struct connection *other = CONNECT(.source = "127.9.4.2", .udp = true);
+	struct connection *stream = CONNECT(.source = "127.9.4.1");
+	nfs_fh3 file = new_file("file", 0644, 10);
+
+	test_defer(forget_limits);
+	nfsrvctl("limit set 127.9.4.1 bytes=1");
+	for (int i = 0; i < 300; i++) {
+		send_message(stream, NFS_CALL(GETATTR, file));
+		send_message(datagrams, NFS_CALL(GETATTR, file));
+		RESULT(NFS3_OK, GETATTR, exchange_on(other, NFS_CALL(GETATTR, file)));
+	}
+	CHECK(client_metric("delayed_replies_total", "127.9.4.1") > 256);
+	forget_limits();
+	for (int i = 0; i < 300; i++)
+		RESULT(NFS3_OK, GETATTR, receive_message(stream));
+}
+
 static unsigned int refusals_in_log(void)
 {
 	char *log = allocate(MIB + 1);
