@@ -56,6 +56,13 @@ struct nfsrv_account *account_of_export(struct nfsrv_net *nn, const struct nfsrv
 void account_put(struct nfsrv_account *account);
 void account_charge(const struct nfsrv_call *call, struct nfsrv_account *client);
 
+/* A COMPOUND cannot escape an export's limit by going on to another export. */
+static inline void account_note_export(struct nfsrv_call *call, struct nfsrv_account *export)
+{
+	if (!call->export_account || !READ_ONCE(call->export_account->limited))
+		call->export_account = export;
+}
+
 /* limit.c */
 bool subjects_equal(const struct nfsrv_subject *a, const struct nfsrv_subject *b);
 void limit_apply(struct nfsrv_accounts *accounts, struct nfsrv_account *account);

@@ -158,8 +158,7 @@ const struct nfsrv_grant *nfsrv_grant_for_root(struct nfsrv_call *call)
 	return nfsrv_grant_by_fsid(call, &root);
 }
 
-static int check(const struct nfsrv_call *call, const struct nfsrv_grant *grant,
-		 bool flavor_allowed)
+static int check(struct nfsrv_call *call, const struct nfsrv_grant *grant, bool flavor_allowed)
 {
 	if (!call->privileged_port && !(grant->flags & NFSEXP_INSECURE_PORT))
 		return nfsrv_refuse_by_rule(call, -EPERM, REFUSED_PORT, grant, NULL);
@@ -167,17 +166,18 @@ static int check(const struct nfsrv_call *call, const struct nfsrv_grant *grant,
 		return nfsrv_refuse_by_rule(call, -EWRONGSEC, REFUSED_FLAVOR, grant, NULL);
 	if (grant->export->needs_tls)
 		return nfsrv_refuse_by_rule(call, -EWRONGSEC, REFUSED_TLS, grant, NULL);
+	account_note_export(call, grant->account);
 	return 0;
 }
 
 /* May this call use the export at all? */
-int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
+int nfsrv_grant_check(struct nfsrv_call *call, const struct nfsrv_grant *grant)
 {
 	return check(call, grant, grant->flavor_allowed);
 }
 
 /* The same, for the few calls that a Kerberos export takes from clients without a ticket. */
-int nfsrv_grant_check_unticketed(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
+int nfsrv_grant_check_unticketed(struct nfsrv_call *call, const struct nfsrv_grant *grant)
 {
 	const struct nfsrv_export *export = grant->export;
 	bool allowed = grant->flavor_allowed;
@@ -190,7 +190,7 @@ int nfsrv_grant_check_unticketed(const struct nfsrv_call *call, const struct nfs
 }
 
 /* The same, where the flavour is of no account. */
-int nfsrv_grant_check_transport(const struct nfsrv_call *call, const struct nfsrv_grant *grant)
+int nfsrv_grant_check_transport(struct nfsrv_call *call, const struct nfsrv_grant *grant)
 {
 	return check(call, grant, true);
 }

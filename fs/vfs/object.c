@@ -33,7 +33,6 @@ int object_find(struct nfsrv_call *call, struct nfsrv_object *object)
 		return nfsrv_refuse_by_rule(call, -ESTALE, REFUSED_STALE_OUTSIDE, object->grant,
 					    NULL);
 	}
-	call->export_account = object->grant->account;
 	object->call = call;
 	object->dentry = dentry;
 	return 0;

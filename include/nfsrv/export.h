@@ -97,7 +97,7 @@ struct nfsrv_call {
 	struct nfs4_compound *compound;
 	/* The outcome of a WRITE or COMMIT that has parked for its flush. */
 	struct nfsrv_gathered *gathered;
-	/* What it is counted under: the last export that it named, and its main NFSv4 operation. */
+	/* What it is counted under: an export that admitted it, and its main NFSv4 operation. */
 	struct nfsrv_account *export_account;
 	u8 operation;
 	bool privileged_port;
@@ -163,9 +163,9 @@ const struct nfsrv_grant *nfsrv_grant_by_fsid(struct nfsrv_call *call,
 					      const struct nfsrv_fsid *fsid);
 const struct nfsrv_grant *nfsrv_grant_by_path(struct nfsrv_call *call, const struct path *path);
 const struct nfsrv_grant *nfsrv_grant_for_root(struct nfsrv_call *call);
-int nfsrv_grant_check(const struct nfsrv_call *call, const struct nfsrv_grant *grant);
-int nfsrv_grant_check_unticketed(const struct nfsrv_call *call, const struct nfsrv_grant *grant);
-int nfsrv_grant_check_transport(const struct nfsrv_call *call, const struct nfsrv_grant *grant);
+int nfsrv_grant_check(struct nfsrv_call *call, const struct nfsrv_grant *grant);
+int nfsrv_grant_check_unticketed(struct nfsrv_call *call, const struct nfsrv_grant *grant);
+int nfsrv_grant_check_transport(struct nfsrv_call *call, const struct nfsrv_grant *grant);
 
 struct dentry *nfsrv_handle_decode(struct nfsrv_call *call, const struct nfsrv_handle *handle,
 				   const struct nfsrv_grant **grant);

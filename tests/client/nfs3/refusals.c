@@ -58,6 +58,8 @@ TEST(port, SHORT, NFSRV_ONLY)
 		   "\"port\":40112,", "\"export\":\"/srv/export/secure\"",
 		   "\"fix\":\"Add `insecure`");
 	CHECK_SAYS(nfsrvctl("why"), "127.8.0.3 called from port 40112");
+	/* So they use up none of its limit. */
+	CHECK_SAYS(nfsrvctl("metrics"), "export_calls_total{export=\"/srv/export/secure\"} 0\n");
 }
 
 TEST(flavour, SHORT, NFSRV_ONLY)
