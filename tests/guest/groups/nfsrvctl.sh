@@ -16,6 +16,7 @@ setup() {
 }
 
 teardown() {
+	clients_unmount
 	nfs4_down
 	server_export
 	umount --recursive /srv/crossing
