@@ -58,7 +58,7 @@ row mix-overload mix_overload
 target share-of-peak at-least 0.9
 
 # From an idle server to about the stock server's saturation point.
-for rate in 1000 4000 8000 12000; do
+for rate in 1000 4000 8000 12000 18000; do
 	row "mix-rate-$rate" mix_response "$rate"
 	target mean-us at-most 1 stock
 done
