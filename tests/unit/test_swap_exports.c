@@ -13,7 +13,8 @@
 
 static void print_line(const struct export_line *line, void *to)
 {
-	fprintf(to, "%u|%s|%s\n", line->number, line->path, line->options);
+	fprintf(to, "%u|%s|%s%s\n", line->number, line->path, line->options,
+		line->gss_client ? "|gss" : "");
 }
 
 static void expect_reading(const char *text, const char *expected)
@@ -39,6 +40,11 @@ static void each_client_gets_the_defaults_and_its_own(void **state)
 static void a_line_without_clients_is_an_export(void **state)
 {
 	expect_reading("/a -pnfs\n/b\n", "1|/a|pnfs\n2|/b|\n");
+}
+
+static void obsolete_kerberos_clients_are_noticed(void **state)
+{
+	expect_reading("/a gss(ro) gss/krb5p(rw)\n/b\n", "1|/a|,ro\n1|/a|,rw|gss\n2|/b|\n");
 }
 
 static void comments_are_skipped_and_lines_joined(void **state)
@@ -85,6 +91,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(each_client_gets_the_defaults_and_its_own),
 		cmocka_unit_test(a_line_without_clients_is_an_export),
+		cmocka_unit_test(obsolete_kerberos_clients_are_noticed),
 		cmocka_unit_test(comments_are_skipped_and_lines_joined),
 		cmocka_unit_test(paths_may_be_quoted_or_escaped),
 		cmocka_unit_test(a_word_that_is_too_long_is_cut),

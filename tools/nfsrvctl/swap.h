@@ -17,6 +17,8 @@ struct export_line {
 	const char *path;
 	/* The line's defaults, then one client's own. */
 	const char *options;
+	/* The client is one of the obsolete names gss/krb5, gss/krb5i and gss/krb5p. */
+	bool gss_client;
 };
 
 typedef void export_line_fn(const struct export_line *line, void *context);

@@ -70,6 +70,8 @@ static void report_lack(const struct export_line *line, void *context)
 	const char *lack = export_options_lack(line->options);
 	struct findings *findings = context;
 
+	if (line->gss_client)
+		lack = "the client names gss/krb5* (use sec= instead)";
 	if (!lack || !add_path(findings, line->path))
 		return;
 	warnx("%s:%u: %s needs %s, which nfsrv lacks", line->file, line->number, line->path, lack);

@@ -71,6 +71,11 @@ static bool next_word(struct reader *reader, char *word)
 	return length;
 }
 
+static bool has_prefix(const char *word, const char *prefix)
+{
+	return !strncmp(word, prefix, strlen(prefix));
+}
+
 void export_lines_read(FILE *stream, const char *file, export_line_fn *visit, void *context)
 {
 	char path[WORD_SIZE], word[WORD_SIZE], defaults[WORD_SIZE], options[2 * WORD_SIZE];
@@ -81,6 +86,7 @@ void export_lines_read(FILE *stream, const char *file, export_line_fn *visit, vo
 		unsigned int clients = 0;
 
 		line.number = ++reader.number;
+		line.gss_client = false;
 		if (!next_word(&reader, path))
 			continue;
 		*defaults = '\0';
@@ -91,6 +97,7 @@ void export_lines_read(FILE *stream, const char *file, export_line_fn *visit, vo
 				snprintf(defaults, sizeof(defaults), "%s", word + 1);
 				continue;
 			}
+			line.gss_client = has_prefix(word, "gss/");
 			own = own ? own + 1 : "";
 			snprintf(options, sizeof(options), "%s,%.*s", defaults,
 				 (int)strcspn(own, ")"), own);
@@ -102,11 +109,6 @@ void export_lines_read(FILE *stream, const char *file, export_line_fn *visit, vo
 			visit(&line, context);
 		}
 	} while (getc(stream) != EOF);
-}
-
-static bool has_prefix(const char *option, const char *prefix)
-{
-	return !strncmp(option, prefix, strlen(prefix));
 }
 
 const char *export_options_lack(const char *options)
