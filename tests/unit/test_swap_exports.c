@@ -83,7 +83,7 @@ static void other_options_pass(void **state)
 	assert_null(export_options_lack(""));
 	assert_null(export_options_lack("pnfs,no_pnfs"));
 	assert_null(export_options_lack("xprtsec=tls:none"));
-	assert_null(export_options_lack("rw,sec=krb5p,mp=/pnfs,fsid=0,crossmnt"));
+	assert_null(export_options_lack("rw,sec=krb5p,mp=/pnfs,security_label"));
 }
 
 int main(void)
