@@ -177,7 +177,7 @@ int rpc_reply_cache_begin(struct rpc_request *req)
 
 	/* With its space taken now, nothing can fail once the call has acted. */
 	new = kmalloc(struct_size(new, results, req->procedure->cached_size), GFP_KERNEL);
-	if (new &&xdr_expect(&req->reply, req->procedure->cached_size))
+	if (xdr_expect(&req->reply, req->procedure->cached_size) && new)
 		err = look_up(req, new, true);
 	if (err)
 		kfree(new);
@@ -275,7 +275,7 @@ void rpc_reply_cache_usage(struct rpc_server *server, struct rpc_reply_cache_usa
 	}
 }
 
-/* One bucket for each MiB of RAM: a full cache takes under 1% of it, or 7% with the longest replies. */
+/* One bucket for each MiB of RAM: a full cache takes under 1% of it, or 7% at the worst. */
 int rpc_reply_cache_create(struct rpc_server *server)
 {
 	unsigned int size = clamp(totalram_pages() >> (20 - PAGE_SHIFT), 256UL, 16384UL);

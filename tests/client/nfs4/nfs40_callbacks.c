@@ -78,12 +78,12 @@ TEST(server_calls_no_other_host, SHORT, NFSRV_ONLY)
 TEST(client_with_a_bad_address_is_served_without_delegations, NFSRV_ONLY)
 {
 	struct listener *gone = listen_on("127.0.0.1");
-	const char *addresses[] = { "",
-				    "127.0.0.1",
-				    "127.0.0.1.300.1",
-				    "127.0.0.1.0.0",
-				    format_string("%2000s", "1.1"),
-				    gone->address };
+	const char *const addresses[] = { "",
+					  "127.0.0.1",
+					  "127.0.0.1.300.1",
+					  "127.0.0.1.0.0",
+					  format_string("%2000s", "1.1"),
+					  gone->address };
 
 	SYS(close(gone->fd));
 	for (size_t i = 0; i < ARRAY_SIZE(addresses); i++) {

@@ -121,7 +121,7 @@ TEST(wrong_seqid_runs_nothing_and_does_not_count, NFSRV_ONLY)
 	/* Too old, the last but for another call, and too new. */
 	for (int i = 0; i < 3; i++) {
 		wrong = *owner;
-		wrong.seqid += (int[]){ -2, -1, 1 }[i];
+		wrong.seqid += i < 2 ? i - 2 : 1;
 		FAILS(NFS4ERR_BAD_SEQID, session, here(),
 		      OPEN_AS(&wrong, "new", .create = GUARDED(NO_ATTRS)));
 	}

@@ -88,8 +88,9 @@ TEST(server_unloads_with_a_callback_unanswered, SHORT, NFSRV_ONLY)
 
 TEST(minor_version_0_can_be_turned_off)
 {
-	shell("nfs4_up && [[ $(</proc/fs/nfsd/versions) == *'+4 +4.1 '* ]] && nfsd_stop && "
-	      "nfsd_start --no-nfs-version 4.0 && grep -q -- '+4 -4.0 +4.1' /proc/fs/nfsd/versions");
+	shell("nfs4_up && [[ $(</proc/fs/nfsd/versions) == *'+4 +4.1 '* ]]");
+	shell("nfsd_stop && nfsd_start --no-nfs-version 4.0");
+	shell("grep -q -- '+4 -4.0 +4.1' /proc/fs/nfsd/versions");
 	CHECK_EQ(TRY(connect_as(new_identity()), OP(PUTROOTFH))->status,
 		 NFS4ERR_MINOR_VERS_MISMATCH);
 	NEW_CLIENT();
