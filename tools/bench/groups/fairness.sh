@@ -30,6 +30,8 @@ count_calls() {
 share() {
 	local calls=$1 depth=$2 greedy before
 
+	# The stock server takes far longer over them, since most of its work is for the other.
+	[[ $server != stock ]] || calls=$((calls / 8))
 	chrt --fifo --pid 1 "$BASHPID"
 	count_calls
 	before=$calls_served
