@@ -20,6 +20,11 @@ kerberos_add_users() {
 	for id in {5001..5020}; do echo "group$id:x:$id:alice"; done >>/etc/group
 }
 
+# Other groups use the same ids, and mountd would give them these users' groups.
+kerberos_remove_users() {
+	sed -i -E '/^(alice|bob|carol|group50[0-9]+):/d' /etc/passwd /etc/group
+}
+
 # Random keys, since turning a password into a key is slow under emulation.
 kerberos_make_realm() {
 	local name users=(alice bob stranger nfs/other.nfs.test)
@@ -116,6 +121,7 @@ kerberos_unload() {
 
 # Unmount first. The stock server holds auth_rpcgss, so it is unloaded too.
 kerberos_down() {
+	kerberos_remove_users
 	daemon_stop gssd && daemon_stop acceptor && daemon_stop kdc && nfs4_down || return
 	[[ ! -d /sys/module/nfsd ]] || server_down || return
 	kerberos_unload
