@@ -251,6 +251,8 @@ TEST(handle_lives_until_close, SHORT)
 		CHECK_EQ(get_number(session, file->put, A_NUMLINKS), 0);
 		OK(session, file->put, write_byte(file->stateid), close_state(file->stateid));
 	}
+	/* The next sweep takes the dropping for a shortage, and must not meet a later test's client. */
+	idle(2000);
 }
 
 TEST(racing_opens_of_one_owner_share_a_stateid)
