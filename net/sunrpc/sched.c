@@ -424,9 +424,12 @@ unsigned int rpc_busy_workers(struct rpc_server *server)
 	unsigned int count = 0;
 	int cpu;
 
-	if (server->queues)
-		for_each_possible_cpu(cpu)
-			count += data_race(per_cpu_ptr(server->queues, cpu)->busy_workers);
+	if (!server->queues)
+		return 0;
+	for_each_possible_cpu(cpu) {
+		/* It is only for show, so a stale count will do. */
+		count += data_race(per_cpu_ptr(server->queues, cpu)->busy_workers);
+	}
 	return count;
 }
 

@@ -35,7 +35,8 @@ struct connection *connection_open(struct route route);
 void connection_close(struct connection *connection);
 
 /* If set, each message that is sent or received passes through these. */
-extern struct message (*filter_outgoing)(struct message), (*filter_incoming)(struct message);
+extern struct message (*filter_outgoing)(struct message message);
+extern struct message (*filter_incoming)(struct message message);
 
 void send_bytes(struct connection *connection, const void *data, size_t size);
 void send_message(struct connection *connection, struct message message);
