@@ -32,10 +32,15 @@ static int next_char(struct reader *reader)
 	return c;
 }
 
+static bool is_octal(char c)
+{
+	return c >= '0' && c <= '7';
+}
+
 void decode_octal(char *word)
 {
 	for (const char *from = word; *from; word++) {
-		if (*from == '\\' && strspn(from + 1, "01234567") >= 3) {
+		if (*from == '\\' && is_octal(from[1]) && is_octal(from[2]) && is_octal(from[3])) {
 			*word = (char)((from[1] & 7) << 6 | (from[2] & 7) << 3 | (from[3] & 7));
 			from += 4;
 		} else {
