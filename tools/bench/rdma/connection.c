@@ -42,16 +42,11 @@ struct connection *connection_open(const struct endpoint *endpoint)
 {
 	const char *host = endpoint->host, *port = endpoint->port;
 	struct connection *conn = calloc(1, sizeof(*conn));
-	sigset_t ticks;
 
 	if (!conn)
 		err(EXIT_FAILURE, "calloc");
 	if (endpoint->version != 3 || endpoint->udp || endpoint->sockets > 1)
 		errx(EXIT_FAILURE, "over RDMA this client speaks only NFSv3, on one connection");
-	/* The link has timeouts of its own, and takes a signal for one. */
-	sigemptyset(&ticks);
-	sigaddset(&ticks, SIGALRM);
-	sigprocmask(SIG_BLOCK, &ticks, NULL);
 	conn->link = link_open(host, port, (struct link_options){ .announce = true });
 	if (!conn->link)
 		errx(EXIT_FAILURE, "cannot connect to %s port %s", host, port);

@@ -8,6 +8,7 @@
 #include <rdma/rdma_cma.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "link.h"
 
@@ -166,6 +167,30 @@ void link_send(struct link *link, const void *message, size_t size)
 	link->queued++;
 }
 
+static long long now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+}
+
+/* nfsrv-load has a periodic signal. The time counts from the first, to spare the usual wait. */
+static int poll_through_signals(struct pollfd *files, nfds_t count, int milliseconds)
+{
+	long long deadline = 0;
+	int ready;
+
+	while ((ready = poll(files, count, milliseconds)) < 0 && errno == EINTR) {
+		if (!deadline)
+			deadline = now_ms() + milliseconds;
+		milliseconds = (int)(deadline - now_ms());
+		if (milliseconds <= 0)
+			return 0;
+	}
+	return ready;
+}
+
 /* Once connected, any word from the connection manager means the end. */
 static bool wait_for_event(struct link *link, int milliseconds)
 {
@@ -174,7 +199,7 @@ static bool wait_for_event(struct link *link, int milliseconds)
 	struct ibv_cq *queue;
 	void *context;
 
-	if (poll(files, 2, milliseconds) <= 0)
+	if (poll_through_signals(files, 2, milliseconds) <= 0)
 		return false;
 	if (!files[0].revents) {
 		link->down = true;
