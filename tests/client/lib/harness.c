@@ -205,8 +205,8 @@ int main(int argc, char **argv)
 	setlinebuf(stdout);
 	if (argc == 2 && !strcmp(argv[1], "--list")) {
 		for (const struct test *test = tests; test; test = test->next)
-			printf("%s%s%s\n", full_name(test), test->in_short ? " short" : "",
-			       test->nfsrv_only ? " nfsrv-only" : "");
+			printf("%s%s%s%s\n", full_name(test), test->in_short ? " short" : "",
+			       test->is_long ? " long" : "", test->nfsrv_only ? " nfsrv-only" : "");
 		return 0;
 	}
 	if (argc < 2) {

@@ -20,12 +20,14 @@ struct test {
 	const char *file, *name;
 	void (*run)(void);
 	bool in_short; /* part of the short suite */
+	bool is_long; /* runs only with --long */
 	bool nfsrv_only; /* the stock server does not promise this */
 	unsigned int seconds; /* time limit, if not the default */
 	struct test *next;
 };
 
 #define SHORT .in_short = true
+#define LONG .is_long = true
 #define NFSRV_ONLY .nfsrv_only = true
 
 /* A test belongs to the suite that is named after its source file. */

@@ -256,6 +256,30 @@ static void get_listing(XDR *xdr, struct result *result)
 	result->eof = get_bool(xdr);
 }
 
+/* Only a synchronous copy. */
+static void get_copied(XDR *xdr, struct result *result)
+{
+	CHECK_EQ(get_u32(xdr), 0);
+	result->count = get_u64(xdr);
+	result->committed = get_u32(xdr);
+	result->verifier = get_u64(xdr);
+	get_bool(xdr);
+	CHECK(get_bool(xdr));
+}
+
+static void get_keys(XDR *xdr, struct result *result)
+{
+	struct entry **link = &result->entries;
+
+	result->offset = get_u64(xdr);
+	result->count = get_u32(xdr);
+	for (uint32_t i = 0; i < result->count; i++, link = &(*link)->next) {
+		*link = allocate(sizeof(**link));
+		(*link)->name = get_opaque(xdr).data;
+	}
+	result->eof = get_bool(xdr);
+}
+
 static void get_list(XDR *xdr, struct result *result)
 {
 	result->count = get_u32(xdr);
@@ -322,6 +346,8 @@ static void get_success(XDR *xdr, struct result *result)
 		break;
 	case OP_LINK:
 	case OP_REMOVE:
+	case OP_REMOVEXATTR:
+	case OP_SETXATTR:
 		result->change = get_change(xdr);
 		break;
 	case OP_OPEN:
@@ -338,12 +364,23 @@ static void get_success(XDR *xdr, struct result *result)
 	case OP_READ_PLUS:
 		get_contents(xdr, result);
 		break;
+	case OP_SEEK:
+		result->eof = get_bool(xdr);
+		result->offset = get_u64(xdr);
+		break;
+	case OP_COPY:
+		get_copied(xdr, result);
+		break;
+	case OP_LISTXATTRS:
+		get_keys(xdr, result);
+		break;
 	case OP_IO_ADVISE:
 		result->set = get_bitmap(xdr);
 		break;
 	case OP_READDIR:
 		get_listing(xdr, result);
 		break;
+	case OP_GETXATTR:
 	case OP_READLINK:
 		result->data = get_opaque(xdr);
 		break;

@@ -33,12 +33,13 @@ struct change {
 struct result {
 	uint32_t op, status;
 	struct message handle, stateid, session;
-	struct message data; /* READ, READLINK */
-	uint64_t offset, hole; /* READ_PLUS: where it starts, and the zeros before @data */
+	struct message data; /* READ, READLINK, GETXATTR */
+	uint64_t offset; /* where READ_PLUS starts, what SEEK found, the cookie of LISTXATTRS */
+	uint64_t hole; /* READ_PLUS: the zeros before @data */
 	struct attributes *attributes;
-	struct entry *entries;
+	struct entry *entries; /* of a directory, or the keys of extended attributes */
 	bool eof;
-	uint32_t count; /* bytes written, or the length of @entries or @list */
+	uint32_t count; /* bytes written or copied, or the length of @entries or @list */
 	uint32_t *list; /* flavours, or the statuses of stateids */
 	uint32_t committed;
 	uint64_t verifier;
