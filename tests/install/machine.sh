@@ -96,6 +96,6 @@ need_root() {
 # shellcheck disable=SC2034 # These are the options of guest.sh.
 machine_boot() (
 	local kernel=$1 own_kernel='' output=$1 checked=0 icount=0 cpus=1 memory=2048
-	local timeout=${TIMEOUT:-3600} forwards=() shares=()
+	local timeout=${TIMEOUT:-3600} forwards=() shares=() wire=''
 	run_guest "$2"
 )

@@ -4,7 +4,7 @@
 # The host and the guest's init exchange the job and its result through the directory $job.
 
 # Set by the caller.
-declare checkout kernel own_kernel output checked icount cpus memory timeout
+declare checkout kernel own_kernel output checked icount cpus memory timeout wire
 declare -a forwards shares
 
 kernel_faults='\] (BUG:|BUG .*\): |WARNING:|Oops|kernel BUG|Kernel panic|general protection fault'
@@ -17,6 +17,8 @@ kernel_arguments() {
 	local words=(console=ttyS0 loglevel=5 log_buf_len=4M mitigations=off
 		oops=panic panic=-1 softlockup_panic=1 sysrq_always_enabled no_timer_check
 		cryptomgr.notests tsc=reliable)
+	# The emulator would translate a program anew for each address at which it is loaded.
+	words+=(norandmaps)
 	if [[ $own_kernel ]]; then
 		# kernel_faults expects the time before each line.
 		words+=(printk.time=1)
@@ -83,10 +85,14 @@ add_network() {
 	for forward in "${forwards[@]}"; do
 		rules+=,hostfwd=tcp:127.0.0.1:${forward%:*}-:${forward#*:}
 	done
-	if [[ $rules ]]; then
-		qemu+=(-netdev "user,id=net,restrict=on$rules"
-			-device "virtio-net-pci,netdev=net,romfile=")
+	if [[ $wire ]]; then
+		qemu+=(-netdev "socket,id=net,listen=127.0.0.1:$wire")
+	elif [[ $rules ]]; then
+		qemu+=(-netdev "user,id=net,restrict=on$rules")
+	else
+		return 0
 	fi
+	qemu+=(-device "virtio-net-pci,netdev=net,romfile=")
 }
 
 add_output() {
@@ -103,7 +109,7 @@ add_output() {
 }
 
 write_job() {
-	local network=${#forwards[@]} window
+	local network=$((${#forwards[@]} || ${#wire})) window
 	read -ra window < <(stty size 2>/dev/null || echo 24 80)
 	{
 		echo "command=(${command[*]@Q}) shares=(${shares[*]@Q})"
