@@ -25,6 +25,8 @@ LIBS_libnfs := -lnfs
 LIBS_rdma := $(OBJ)/libclient.a -lrdmacm -libverbs
 LIBS_gss4 := $(OBJ)/libclient.a -lgssapi_krb5
 LIBS_gss := $(LIBS_rdma) -lgssapi_krb5
+LIBS_access := $(LIBS_gss)
+LIBS_differential := $(OBJ)/libclient.a
 
 .PHONY: all unit clean
 .SECONDARY:
@@ -61,6 +63,8 @@ $(BIN)/test-%: $$(call objects,$$*) $(OBJ)/libclient.a
 
 $(BIN)/test-rdma: $(OBJ)/client/nfs3/client.o
 $(BIN)/test-gss4: $(OBJ)/client/gss/context.o
+$(BIN)/test-access: $(addprefix $(OBJ)/client/,gss/context.o rdma/link.o)
+$(BIN)/test-access $(BIN)/test-differential \
 $(BIN)/test-gss4 $(BIN)/test-mutation $(BIN)/test-floods: \
 	$(patsubst %,$(OBJ)/client/nfs4/%.o,callback client decode encode nfs40 session)
 $(BIN)/test-gss: $(addprefix $(OBJ)/client/,nfs3/client.o rdma/link.o rdma/offer.o)
