@@ -9,7 +9,8 @@ declare -a forwards shares
 
 kernel_faults='\] (BUG:|BUG .*\): |WARNING:|Oops|kernel BUG|Kernel panic|general protection fault'
 kernel_faults+='|UBSAN:|INFO: task .* blocked|watchdog: BUG|rcu: INFO: .* stall'
-kernel_faults+='|INFO: trying to register non-static key|list_(add|del) corruption|refcount_t:)'
+kernel_faults+='|INFO: trying to register non-static key|list_(add|del) corruption|refcount_t:'
+kernel_faults+='|ODEBUG:|kmemleak: (.* suspected memory leaks|Kernel memory leak detector disabled))'
 # Bad page or slab, oops, warning, soft lockup (Documentation/admin-guide/tainted-kernels.rst).
 fault_taints=$((1 << 5 | 1 << 7 | 1 << 9 | 1 << 14))
 
@@ -21,7 +22,7 @@ kernel_arguments() {
 	words+=(norandmaps)
 	if [[ $own_kernel ]]; then
 		# kernel_faults expects the time before each line.
-		words+=(printk.time=1)
+		words+=(printk.time=1 kmemleak=on)
 	fi
 	if ((checked)); then
 		words+=("slub_debug=FZPU" kfence.sample_interval=100)

@@ -93,6 +93,11 @@ static const char *setting(const char *name)
 	return value;
 }
 
+unsigned int test_slowdown(void)
+{
+	return atoi(getenv("TEST_SLOWDOWN") ?: "1");
+}
+
 const char *test_export(void)
 {
 	return setting("TEST_EXPORT");
@@ -160,10 +165,18 @@ static _Noreturn void run_child(const struct test *test, unsigned int seconds)
 	finish(0);
 }
 
+static unsigned int time_limit(const struct test *test)
+{
+	unsigned int seconds = (test->seconds ?: DEFAULT_SECONDS) * test_slowdown();
+	const char *most = getenv("TEST_MOST_SECONDS");
+
+	return most && (unsigned int)atoi(most) < seconds ? (unsigned int)atoi(most) : seconds;
+}
+
 /* A child stuck in the kernel cannot be reaped, so the wait has a limit too. */
 static bool passes(const struct test *test)
 {
-	unsigned int seconds = test->seconds ?: DEFAULT_SECONDS;
+	unsigned int seconds = time_limit(test);
 	struct pollfd ended = { .events = POLLIN };
 	pid_t child = SYS(fork());
 	int status = 1;

@@ -61,6 +61,8 @@ long check_system_call(const char *where, const char *what, long result);
 void test_context(const char *format, ...);
 /* Calls @undo when the test ends, even by failing or running out of time. */
 void test_defer(void (*undo)(void));
+/* By how much to stretch a limit on time, on a kernel that is slow. */
+unsigned int test_slowdown(void);
 const char *test_export(void);
 /* The name of the test's directory within test_export(). */
 const char *test_directory(void);

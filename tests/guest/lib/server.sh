@@ -15,7 +15,7 @@ SERVER_STATE=/run/nfs-test
 # wait_until SECONDS COMMAND...: repeats COMMAND until it succeeds. Under
 # -icount any number of seconds can pass in one try, so it gets a try for each.
 wait_until() {
-	local deadline=$((SECONDS + $1)) tries=$1
+	local deadline=$((SECONDS + $1 * ${TEST_SLOWDOWN:-1})) tries=$1
 
 	shift
 	until "$@" >/dev/null 2>&1; do
