@@ -10,7 +10,7 @@ SKIP_BTF = $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
 LAB := tools/lab/lab
 INSTALL := tools/lab/install
 
-.PHONY: modules demo check check-install lint bench study format clean
+.PHONY: modules demo check check-debug check-install lint bench study format clean
 
 modules:
 	@test -f "$(KDIR)/Makefile" || { \
@@ -31,6 +31,10 @@ demo:
 check:
 	@$(INSTALL) host toolchain check
 	@tools/lab/check
+
+check-debug:
+	@$(INSTALL) host toolchain debug
+	@tools/lab/check-debug
 
 check-install:
 	@$(INSTALL) host toolchain
