@@ -9,13 +9,7 @@ setup() {
 }
 
 test_tree_is_copied_faithfully() {
-	cp -a /etc/apt /bin/bash /mnt/1/
-	diff -r --no-dereference /etc/apt "$TEST_EXPORT/apt"
-	cmp /bin/bash "$TEST_EXPORT/bash"
-	expect_equal "$(stat -c '%a %U %y' "$TEST_EXPORT/bash")" "$(stat -c '%a %U %y' /bin/bash)"
-	expect_equal "$(/mnt/1/bash -c 'echo runs')" runs
-	rm -r /mnt/1/apt
-	[[ ! -e $TEST_EXPORT/apt ]]
+	expect_faithful_copy /mnt/1 /mnt/1 -a
 }
 check tree_is_copied_faithfully short
 

@@ -25,12 +25,7 @@ teardown() {
 }
 
 test_tree_is_copied_faithfully() {
-	cp -r --preserve=mode,ownership,timestamps /etc/apt /bin/bash /mnt/2/
-	diff -r --no-dereference /etc/apt /mnt/3/apt
-	expect_equal "$(stat -c '%a %U %y' "$TEST_EXPORT/bash")" "$(stat -c '%a %U %y' /bin/bash)"
-	expect_equal "$(/mnt/3/bash -c 'echo runs')" runs
-	rm -r /mnt/2/apt
-	[[ ! -e $TEST_EXPORT/apt ]]
+	expect_faithful_copy /mnt/2 /mnt/3 -r --preserve=mode,ownership,timestamps
 }
 check tree_is_copied_faithfully short
 

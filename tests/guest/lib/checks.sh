@@ -52,3 +52,18 @@ expect_failure() {
 	echo "${*:2}: expected \"$1\", got \"$output\"" >&2
 	return 1
 }
+
+# expect_faithful_copy WRITER READER CP-OPTION...: both are mounts of $TEST_EXPORT.
+expect_faithful_copy() {
+	local place
+
+	cp "${@:3}" /etc/apt /bin/bash "$1/"
+	for place in "$TEST_EXPORT" "$2"; do
+		diff -r --no-dereference /etc/apt "$place/apt"
+	done
+	cmp /bin/bash "$TEST_EXPORT/bash"
+	expect_equal "$(stat -c '%a %U %y' "$TEST_EXPORT/bash")" "$(stat -c '%a %U %y' /bin/bash)"
+	expect_equal "$("$2/bash" -c 'echo runs')" runs
+	rm -r "$1/apt"
+	[[ ! -e $TEST_EXPORT/apt ]]
+}
