@@ -70,7 +70,7 @@ static struct message take_opaque(struct message *from)
 {
 	struct message bytes = take(from, take_word(from));
 
-	take(from, -bytes.size % 4);
+	CHECK(!memcmp(take(from, -bytes.size % 4).data, "\0\0\0", -bytes.size % 4));
 	return bytes;
 }
 

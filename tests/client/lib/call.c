@@ -105,15 +105,34 @@ struct rpc_err check_outcome(const char *where, struct message reply, enum clnt_
 	return outcome;
 }
 
+/* libtirpc skips padding, and takes any word but 0 as true. It writes only zeros and ones. */
+static void check_canonical(const char *where, struct message bytes, xdrproc_t code, void *results)
+{
+	struct message again = { allocate(bytes.size), bytes.size };
+	XDR xdr;
+
+	xdrmem_create(&xdr, again.data, again.size, XDR_ENCODE);
+	if (!code(&xdr, results) || !messages_equal(again, bytes))
+		test_fail(where, "the results have padding that is not zero, or a bad boolean");
+	free(again.data);
+}
+
 void *decode_reply(const char *where, struct message reply, xdrproc_t decode, size_t size)
 {
 	void *results = allocate(size);
+	size_t start;
 	XDR xdr;
 
+	/* What came over RDMA has not been through receive_message(). */
+	check_no_poison(reply);
 	check_outcome(where, reply, RPC_SUCCESS);
 	decode_header(&xdr, reply);
+	start = xdr_getpos(&xdr);
 	if (decode && !decode(&xdr, results))
 		test_fail(where, "results of %zu bytes do not decode", reply.size);
 	check_equal(where, "size of the reply", reply.size, xdr_getpos(&xdr));
+	if (decode)
+		check_canonical(where, (struct message){ reply.data + start, reply.size - start },
+				decode, results);
 	return results;
 }

@@ -162,11 +162,31 @@ static struct message receive_record(struct connection *connection)
 	return message;
 }
 
+/* Under "lab --checked", memory holds these until it is written (include/linux/poison.h). */
+void check_no_poison(struct message message)
+{
+	const uint32_t *words = (const uint32_t *)message.data;
+
+	for (size_t i = 1; i < message.size / 4; i++) {
+		switch (words[i]) {
+		case 0x5a5a5a5a: /* a new slab */
+		case 0x6b6b6b6b: /* a slab object */
+		case 0xaaaaaaaa: /* a page */
+		case 0xcccccccc: /* past the end of a slab object */
+			FAIL("uninitialized memory, %#x, at byte %zu of %zu", words[i], 4 * i,
+			     message.size);
+		}
+	}
+}
+
 struct message receive_message(struct connection *connection)
 {
 	struct message message = receive_record(connection);
 
-	return filter_incoming ? filter_incoming(message) : message;
+	if (filter_incoming)
+		message = filter_incoming(message);
+	check_no_poison(message);
+	return message;
 }
 
 bool server_closes(struct connection *connection)

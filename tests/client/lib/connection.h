@@ -43,6 +43,11 @@ void send_message(struct connection *connection, struct message message);
 /* Appends a TCP fragment to @stream; @flags is 0 or LAST_FRAGMENT. */
 void add_fragment(struct message *stream, const void *data, size_t size, uint32_t flags);
 
+/*
+ * Fails if a word after the xid is the kernel's poison: four bytes of 0x5a, 0x6b, 0xaa or 0xcc.
+ * Every message that is received gets this check, so no test may fill a file with those.
+ */
+void check_no_poison(struct message message);
 struct message receive_message(struct connection *connection);
 bool input_within(struct connection *connection, int milliseconds);
 /* Waits for the server's next move: true if it closes, false if it sends. */
