@@ -5,13 +5,18 @@
  */
 #include "callback.h"
 
-void send_callback_reply(struct callback *callback, struct message results)
+struct message callback_reply(const struct callback *callback, struct message results)
 {
-	send_message(callback->connection, JOIN(u32(callback->xid), u32(REPLY), u32(MSG_ACCEPTED),
-						u32(AUTH_NONE), u32(0), u32(SUCCESS), results));
+	return JOIN(u32(callback->xid), u32(REPLY), u32(MSG_ACCEPTED), u32(AUTH_NONE), u32(0),
+		    u32(SUCCESS), results);
 }
 
-void answer(struct callback *callback)
+void send_callback_reply(struct callback *callback, struct message results)
+{
+	send_message(callback->connection, callback_reply(callback, results));
+}
+
+struct message callback_results(const struct callback *callback)
 {
 	struct session *session = callback->session;
 	uint32_t status = session->callback_status, highest = session->back.slots - 1;
@@ -37,8 +42,13 @@ void answer(struct callback *callback)
 							      session->cached_mtime };
 		results = JOIN(results, fattr(values, count));
 	}
+	return results;
+}
+
+void answer(struct callback *callback)
+{
 	callback->answered = true;
-	send_callback_reply(callback, results);
+	send_callback_reply(callback, callback_results(callback));
 }
 
 uint32_t get_callback_header(XDR *xdr, struct callback *callback)
@@ -66,23 +76,30 @@ uint32_t get_callback_header(XDR *xdr, struct callback *callback)
 	return procedure;
 }
 
-static void get_sequence(XDR *xdr, struct callback *callback)
+struct message get_callback_sequence(XDR *xdr, struct callback *callback)
 {
-	struct callback *previous;
-	struct session *session;
+	struct message id;
 
 	CHECK_EQ(get_u32(xdr), OP_CB_SEQUENCE);
-	session = find_session(get_fixed(xdr, NFS4_MAX_SESSIONID_LEN));
-	callback->session = session;
+	id = get_fixed(xdr, NFS4_MAX_SESSIONID_LEN);
 	callback->sequence = get_u32(xdr);
 	callback->slot = get_u32(xdr);
-	CHECK(callback->slot < session->back.slots && callback->slot < BACK_SLOTS);
 	CHECK(get_u32(xdr) >= callback->slot);
 	get_u32(xdr);
 	for (uint32_t lists = get_u32(xdr); lists; lists--) {
 		get_fixed(xdr, NFS4_MAX_SESSIONID_LEN);
 		get_fixed(xdr, 8 * get_u32(xdr));
 	}
+	return id;
+}
+
+static void get_sequence(XDR *xdr, struct callback *callback)
+{
+	struct session *session = find_session(get_callback_sequence(xdr, callback));
+	struct callback *previous;
+
+	callback->session = session;
+	CHECK(callback->slot < session->back.slots && callback->slot < BACK_SLOTS);
 
 	/* A slot moves on by one, and only after its reply (section 2.10.6.1). */
 	previous = session->back_slot[callback->slot];

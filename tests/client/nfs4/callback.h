@@ -26,9 +26,14 @@ struct callback {
 /* The parts that NFSv4.0 has too. The first returns the procedure. */
 uint32_t get_callback_header(XDR *xdr, struct callback *callback);
 void get_callback_operation(XDR *xdr, struct callback *callback);
+struct message callback_reply(const struct callback *callback, struct message results);
 void send_callback_reply(struct callback *callback, struct message results);
 
+/* Returns the session's id. */
+struct message get_callback_sequence(XDR *xdr, struct callback *callback);
 void receive_callback(struct connection *connection, struct message message);
+/* What answer() sends, by the state of the callback's session. */
+struct message callback_results(const struct callback *callback);
 void answer(struct callback *callback);
 /* Takes the oldest callback with this operation, or returns NULL. */
 struct callback *callback_within(struct session *session, uint32_t op, int milliseconds);
