@@ -4,7 +4,7 @@
 # The host and the guest's init exchange the job and its result through the directory $job.
 
 # Set by the caller.
-declare checkout kernel own_kernel output checked icount cpus memory timeout wire
+declare checkout kernel own_kernel output checked poisoned icount cpus memory timeout wire
 declare -a forwards shares
 
 kernel_faults='\] (BUG:|BUG .*\): |WARNING:|Oops|kernel BUG|Kernel panic|general protection fault'
@@ -26,6 +26,10 @@ kernel_arguments() {
 	fi
 	if ((checked)); then
 		words+=("slub_debug=FZPU" kfence.sample_interval=100)
+	fi
+	if ((poisoned)); then
+		# This also ends Debian's zeroing of new memory, which would hide the slab's poison.
+		words+=(page_poison=1)
 	fi
 	if ((icount)); then
 		# The clock leaps whenever the guest waits for the host, so watchdogs would misfire.

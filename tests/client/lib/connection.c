@@ -162,7 +162,7 @@ static struct message receive_record(struct connection *connection)
 	return message;
 }
 
-/* Under "lab --checked", memory holds these until it is written (include/linux/poison.h). */
+/* Under "lab --poisoned", memory holds these until it is written (include/linux/poison.h). */
 void check_no_poison(struct message message)
 {
 	const uint32_t *words = (const uint32_t *)message.data;
