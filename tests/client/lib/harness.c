@@ -25,6 +25,8 @@ static struct test *tests, **last_test = &tests;
 static char context[256];
 static char *directory;
 static void (*deferred)(void);
+/* The test may fork, and a child's failure undoes nothing. */
+static pid_t deferred_by;
 
 void test_add(struct test *test)
 {
@@ -37,7 +39,7 @@ static _Noreturn void finish(int status)
 	void (*undo)(void) = deferred;
 
 	deferred = NULL;
-	if (undo)
+	if (undo && getpid() == deferred_by)
 		undo();
 	_exit(status);
 }
@@ -82,6 +84,7 @@ void test_defer(void (*undo)(void))
 {
 	CHECK(!deferred || deferred == undo);
 	deferred = undo;
+	deferred_by = getpid();
 }
 
 static const char *setting(const char *name)
