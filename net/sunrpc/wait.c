@@ -50,12 +50,19 @@ void rpc_wait_finish(struct rpc_request *req)
 	atomic_set(&req->wake_state, RUNNING);
 }
 
+static void timer_expired(struct timer_list *timer)
+{
+	rpc_resume(container_of(timer, struct rpc_request, timer));
+}
+
 static void park_on(struct rpc_request *req, void *key, unsigned long timeout)
 {
 	rpc_park(req);
 	req->timed_wait = true;
 	req->wait.key.flags = key;
 	add_wait_queue(__var_waitqueue(key), &req->wait.wq_entry);
+	/* Not in the constructor: DEBUG_OBJECTS forgets a timer whose memory is freed. */
+	timer_setup(&req->timer, timer_expired, 0);
 	mod_timer(&req->timer, jiffies + clamp_t(unsigned long, timeout, 1, POLL_MAX));
 }
 
@@ -130,13 +137,7 @@ static int key_woken(struct wait_queue_entry *entry, unsigned int mode, int sync
 	return 0;
 }
 
-static void timer_expired(struct timer_list *timer)
-{
-	rpc_resume(container_of(timer, struct rpc_request, timer));
-}
-
 void rpc_wait_init(struct rpc_request *req)
 {
 	init_waitqueue_func_entry(&req->wait.wq_entry, key_woken);
-	timer_setup(&req->timer, timer_expired, 0);
 }
