@@ -22,6 +22,7 @@
 #define SEND_BYTES SZ_256K
 #define SEND_PASSES 2
 #define OUTBOX_KEEP 512
+#define HANDSHAKE_STATES (TCPF_SYN_SENT | TCPF_SYN_RECV)
 
 struct tcp_connection {
 	struct rpc_socket base;
@@ -35,7 +36,7 @@ struct tcp_connection {
 	u8 marker_length;
 	bool in_fragment;
 	bool in_pages;
-	/* The server opened it, for callbacks; and it has yet to be seen established. */
+	/* The server opened it, for callbacks; and its handshake has yet to be seen to end. */
 	bool outbound;
 	bool connecting;
 
@@ -342,7 +343,7 @@ static void connection_receive(struct rpc_transport *transport)
 	broken = sk->sk_err || sk->sk_state == TCP_CLOSE || tcp_sk(sk)->urg_data;
 	ended = sk->sk_shutdown & RCV_SHUTDOWN;
 	/* TCP does not call write_space() for what was held up by the handshake. */
-	if (unlikely(conn->connecting) && sk->sk_state == TCP_ESTABLISHED) {
+	if (unlikely(conn->connecting) && !(BIT(sk->sk_state) & HANDSHAKE_STATES)) {
 		conn->connecting = false;
 		queue_work(rpc_io_workqueue, &conn->send_work);
 	}
