@@ -53,7 +53,9 @@ static void receive(struct work_struct *work)
 {
 	struct rpc_transport *transport = container_of(work, typeof(*transport), receive_work);
 
-	if (!test_bit(RPC_TRANSPORT_ADDED, &transport->flags) || rpc_transport_closed(transport))
+	/* Pairs with the barrier in join(). */
+	if (!test_bit_acquire(RPC_TRANSPORT_ADDED, &transport->flags) ||
+	    rpc_transport_closed(transport))
 		return;
 	/* Pairs with the release in rpc_server_start(). */
 	if (!smp_load_acquire(&transport->server->running))
@@ -136,17 +138,25 @@ void rpc_transport_init(struct rpc_transport *transport, const struct rpc_transp
 }
 EXPORT_SYMBOL_GPL(rpc_transport_init);
 
+static void join(struct rpc_transport *transport, struct list_head *list)
+{
+	lockdep_assert_held(&transport->server->lock);
+	__module_get(transport->ops->owner);
+	transport->server->transport_count++;
+	list_add_tail(&transport->link, list);
+	/* A socket's callback may have queued receive() already, which takes no lock. */
+	smp_mb__before_atomic();
+	set_bit(RPC_TRANSPORT_ADDED, &transport->flags);
+}
+
 /* Only the server's owner adds listeners. */
 void rpc_transport_add_listener(struct rpc_transport *transport)
 {
 	struct rpc_server *server = transport->server;
 
-	__module_get(transport->ops->owner);
 	transport->listener = true;
 	spin_lock(&server->lock);
-	server->transport_count++;
-	list_add_tail(&transport->link, &server->listeners);
-	set_bit(RPC_TRANSPORT_ADDED, &transport->flags);
+	join(transport, &server->listeners);
 	spin_unlock(&server->lock);
 	rpc_transport_wake(transport);
 }
@@ -200,7 +210,6 @@ void rpc_transport_add_connection(struct rpc_transport *transport)
 {
 	struct rpc_server *server = transport->server;
 
-	__module_get(transport->ops->owner);
 	rpc_endpoints_finish(server, &transport->ends);
 	if (transport->ops->portless)
 		transport->ends.port = 0;
@@ -209,9 +218,7 @@ void rpc_transport_add_connection(struct rpc_transport *transport)
 	if (server->connection_count >= READ_ONCE(rpc_max_connections))
 		close_quietest(server);
 	server->connection_count++;
-	server->transport_count++;
-	list_add_tail(&transport->link, &server->connections);
-	set_bit(RPC_TRANSPORT_ADDED, &transport->flags);
+	join(transport, &server->connections);
 	if (READ_ONCE(server->running))
 		rpc_transport_wake(transport);
 	else
