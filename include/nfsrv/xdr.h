@@ -101,6 +101,12 @@ static inline u32 xdr_remaining(const struct xdr_reader *in)
 	return in->length - xdr_position(in);
 }
 
+/* The bytes that it has allocated. */
+static inline u32 xdr_reader_memory(const struct xdr_reader *in)
+{
+	return in->rest ? in->length - in->rest_position : 0;
+}
+
 /* The next @length bytes, a multiple of XDR_WORD, or NULL after an error. */
 static inline const void *xdr_take(struct xdr_reader *in, u32 length)
 {
@@ -161,8 +167,8 @@ static __always_inline struct xdr_bytes xdr_get_bytes(struct xdr_reader *in, u32
 /*
  * Builds a message in a buffer that moves as it grows, so keep positions, not
  * pointers. One range of bulk data may stay in pages: @payload belongs at
- * @payload_offset of the buffer, which holds neither it nor its padding.
- * Positions count every byte of the message, bulk data included.
+ * @payload_offset of the buffer, which holds neither it nor its padding. Until
+ * there is one, that offset is 0. Positions count every byte, bulk data included.
  */
 struct xdr_writer {
 	u8 *next;
@@ -189,6 +195,12 @@ int xdr_writer_drain(struct xdr_writer *out, struct xdr_pages *to, struct page_f
 static inline u32 xdr_written(const struct xdr_writer *out)
 {
 	return out->next - out->base + xdr_padded(out->payload.length);
+}
+
+/* The bytes that it holds beyond the caller's buffer. */
+static inline u32 xdr_writer_memory(const struct xdr_writer *out)
+{
+	return out->payload.length + (out->allocated ? out->capacity : 0);
 }
 
 /* Room for @length bytes, a multiple of XDR_WORD, or NULL. Fill all of it. */

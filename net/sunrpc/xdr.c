@@ -192,8 +192,10 @@ static u32 buffer_offset(const struct xdr_writer *out, u32 position)
 /* Takes back all that came after a position that xdr_written() gave, and any error. */
 void xdr_rewind(struct xdr_writer *out, u32 position)
 {
-	if (position <= out->payload_offset)
+	if (position < out->payload_offset) {
 		xdr_pages_release(&out->payload);
+		out->payload_offset = 0;
+	}
 	out->next = out->base + buffer_offset(out, position);
 	out->error = 0;
 	open_window(out);
@@ -226,7 +228,8 @@ void xdr_put_fixed(struct xdr_writer *out, const void *data, u32 length)
 
 /*
  * Writes @pages as a variable-length opaque, and releases them. The first in a
- * message is sent from where it lies; later ones are copied.
+ * message is sent from where it lies; later ones are copied. That holds even if the
+ * first is empty, since a Write chunk is for it alone (RFC 8267 section 6.4.1).
  */
 void xdr_put_payload(struct xdr_writer *out, struct xdr_pages *pages)
 {
@@ -235,7 +238,7 @@ void xdr_put_payload(struct xdr_writer *out, struct xdr_pages *pages)
 	xdr_put_u32(out, pages->length);
 	if (out->error || xdr_padded(pages->length) > out->limit - xdr_written(out)) {
 		writer_fail(out, -EMSGSIZE);
-	} else if (out->payload.length) {
+	} else if (out->payload_offset) {
 		item = claim_padded(out, pages->length);
 		if (item)
 			xdr_pages_read(pages, 0, item, pages->length);

@@ -211,6 +211,29 @@ static void rewinding_drops_bulk_data_only_if_it_came_later(void **unused)
 	xdr_writer_release(&out);
 }
 
+static void only_the_first_bulk_data_is_marked_even_if_empty(void **unused)
+{
+	struct xdr_writer out;
+	struct xdr_pages pages;
+	u32 buffer[8];
+
+	xdr_writer_init(&out, buffer, sizeof(buffer), sizeof(buffer));
+	set_bytes(&pages, "", 0);
+	xdr_put_payload(&out, &pages);
+	xdr_rewind(&out, xdr_written(&out));
+	set_bytes(&pages, "hello", 5);
+	xdr_put_payload(&out, &pages);
+	assert_int_equal(out.payload.length, 0);
+	assert_int_equal(xdr_written(&out), 16);
+	assert_memory_equal(buffer, "\0\0\0\0\0\0\0\5hello\0\0\0", 16);
+
+	xdr_rewind(&out, 0);
+	set_bytes(&pages, "hello", 5);
+	xdr_put_payload(&out, &pages);
+	assert_int_equal(out.payload.length, 5);
+	xdr_writer_release(&out);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -221,6 +244,7 @@ int main(void)
 		cmocka_unit_test(a_reply_grows_and_is_padded_with_zeros),
 		cmocka_unit_test(a_reply_never_passes_its_limit),
 		cmocka_unit_test(rewinding_drops_bulk_data_only_if_it_came_later),
+		cmocka_unit_test(only_the_first_bulk_data_is_marked_even_if_empty),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
