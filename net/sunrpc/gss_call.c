@@ -66,6 +66,8 @@ static const struct gss_error *check_creation(struct rpc_request *req)
 {
 	struct xdr_reader *in = &req->args;
 
+	/* The caller is nobody yet, as under AUTH_NONE. */
+	req->identity = (struct rpc_identity){ RPC_AUTH_GSS, .uid = U32_MAX, .gid = U32_MAX };
 	if (xdr_get_u32(in) != RPC_AUTH_NULL || xdr_get_u32(in) || xdr_failed(in))
 		return &bad_verifier;
 	return gss_kernel_present(req->server->net) ? NULL : &no_kerberos;

@@ -214,6 +214,7 @@ static const char *adopt(struct cache_detail *cache, struct gss_acceptance *resu
 {
 	struct gss_context *context = gss_context_alloc();
 	struct stock_context *entry;
+	int err;
 
 	if (!context)
 		return "out of memory";
@@ -229,9 +230,10 @@ static const char *adopt(struct cache_detail *cache, struct gss_acceptance *resu
 	}
 	context->keys = entry->keys;
 	describe(context, &entry->cred);
-	if (gss_measure_tokens(context)) {
+	err = gss_measure_tokens(context);
+	if (err) {
 		gss_context_put(context);
-		return "encryption type is too old";
+		return err == -ENOMEM ? "out of memory" : "encryption type is too old";
 	}
 	result->context = context;
 	return NULL;
