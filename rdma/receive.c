@@ -5,7 +5,6 @@
  */
 #include <nfsrv/compat.h>
 #include <nfsrv/refusal.h>
-#include <nfsrv/sched.h>
 
 #include "internal.h"
 #include "trace.h"

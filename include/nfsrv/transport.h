@@ -115,7 +115,8 @@ void rpc_transport_add_listener(struct rpc_transport *transport);
 void rpc_transport_add_connection(struct rpc_transport *transport);
 void rpc_transport_evict_stranger(struct rpc_server *server, const struct rpc_transport_ops *ops);
 
-/* These three may be called from any context. */
+/* These four may be called from any context. The first is a wake-up for data that has arrived. */
+void rpc_announce_calls(struct rpc_transport *transport);
 void rpc_transport_wake(struct rpc_transport *transport);
 void rpc_transport_close(struct rpc_transport *transport);
 void rpc_transport_put(struct rpc_transport *transport);

@@ -115,14 +115,14 @@ static bool ensure_spare(struct rpc_run_queue *queue)
 	return true;
 }
 
-static struct rpc_flow *flow_of(struct rpc_run_queue *queue, const struct rpc_request *req)
+static struct rpc_flow *flow_of(struct rpc_run_queue *queue, const struct rpc_endpoints *ends)
 {
-	return &queue->flows[req->ends->host_hash % FLOWS];
+	return &queue->flows[ends->host_hash % FLOWS];
 }
 
 static void enqueue(struct rpc_run_queue *queue, struct rpc_request *req, u16 cost)
 {
-	struct rpc_flow *flow = flow_of(queue, req);
+	struct rpc_flow *flow = flow_of(queue, req->ends);
 
 	if (list_empty(&flow->requests))
 		list_add_tail(&flow->link, &queue->active);
@@ -192,7 +192,7 @@ void rpc_announce_calls(struct rpc_transport *transport)
 	/* Pairs with the release in rpc_server_start(). */
 	if (smp_load_acquire(&transport->server->running) && !rpc_is_stranger(transport)) {
 		struct rpc_run_queue *queue = raw_cpu_ptr(transport->server->queues);
-		struct rpc_flow *flow = &queue->flows[transport->ends.host_hash % FLOWS];
+		struct rpc_flow *flow = flow_of(queue, &transport->ends);
 
 		if (READ_ONCE(queue->backlog) > 2 * READ_ONCE(flow->backlog) + QUANTUM)
 			WRITE_ONCE(queue->make_way, true);
@@ -345,7 +345,7 @@ static void worker_run(struct work_struct *work)
 		wake_if_drained(queue, !req);
 		if (!req)
 			break;
-		flow = flow_of(queue, req);
+		flow = flow_of(queue, req->ends);
 		covered = (list_empty(&queue->active) && list_empty(&queue->finished)) ||
 			  ensure_spare(queue);
 		/* Replies found on arrival were left by a worker that fell asleep. */

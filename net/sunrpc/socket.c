@@ -11,7 +11,6 @@
 
 #include <nfsrv/callback.h>
 #include <nfsrv/compat.h>
-#include <nfsrv/sched.h>
 
 #include "internal.h"
 
