@@ -56,6 +56,13 @@ static int choose_type(struct nfsrv_creation *what)
 	}
 }
 
+static int check_fits(const struct nfsrv_object *child)
+{
+	struct nfsrv_attrs attrs = {};
+
+	return nfs2_describe(child, &attrs);
+}
+
 /* @type is 0 for CREATE, whose attributes tell. */
 static int create(struct rpc_request *req, umode_t type)
 {
@@ -68,6 +75,8 @@ static int create(struct rpc_request *req, umode_t type)
 
 	if (S_ISLNK(type))
 		what.target = nfs2_get_name(&req->args);
+	else
+		what.check = check_fits;
 	nfs2_get_new_attrs(&req->args, &what.attrs);
 	if (xdr_failed(&req->args))
 		return -EBADMSG;

@@ -52,19 +52,20 @@ int nfs3_access(struct rpc_request *req)
 {
 	struct nfsrv_object file __free(object) = {};
 	u32 wanted, supported;
-	int err;
+	int allowed, err;
 
 	nfs3_get_handle(&req->args, &file.handle);
 	wanted = xdr_get_u32(&req->args);
 	if (xdr_failed(&req->args))
 		return -EBADMSG;
 
-	err = object_resolve(req, &file, 0);
+	allowed = object_resolve(req, &file, 0) ?: object_access(&file, wanted, &supported);
+	err = min(allowed, 0);
 
 	nfs3_put_status(&req->reply, err);
 	nfs3_put_post_op_attrs(&req->reply, &file);
 	if (!err)
-		xdr_put_u32(&req->reply, object_access(&file, wanted, &supported));
+		xdr_put_u32(&req->reply, allowed);
 	return 0;
 }
 

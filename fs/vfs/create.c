@@ -35,9 +35,9 @@ static int make_node(struct inode *dir, struct dentry *dentry, const struct nfsr
 }
 
 /*
- * The umask must be the client's, or none if it has applied that itself, but a worker shares init's. The VFS
- * takes it from the task alone, so the task borrows a private copy of its root
- * with the right one. Others look at task->fs only under task_lock().
+ * The umask must be the client's, or none if it has applied that itself, but a worker
+ * shares init's. The VFS takes it from the task alone, so the task borrows a private copy
+ * of its root with the right one. Others look at task->fs only under task_lock().
  */
 static int make_node_with_umask(struct inode *dir, struct dentry *dentry,
 				const struct nfsrv_creation *what, const char *target)
@@ -72,7 +72,7 @@ static int finish_attributes(const struct nfsrv_object *child, const struct nfsr
 {
 	struct inode *inode = object_inode(child);
 	struct iattr attrs = what->attrs;
-	int err;
+	int err = 0;
 
 	attrs.ia_valid &= ~ATTR_MODE;
 	if (what->type != S_IFREG || !attrs.ia_size)
@@ -89,10 +89,36 @@ static int finish_attributes(const struct nfsrv_object *child, const struct nfsr
 		return 0;
 
 	inode_lock_nested(inode, I_MUTEX_CHILD);
-	if (what->label.length)
-		*what->labelled = !apply_label(child, what->label);
-	err = apply_attributes(child, &attrs);
+	if (what->label.length) {
+		err = apply_label(child, what->label);
+		*what->labelled = !err;
+	}
+	if (err != -ENOMEM)
+		err = apply_attributes(child, &attrs);
 	inode_unlock(inode);
+	return err;
+}
+
+static int check_child(const struct nfsrv_object *child, const struct nfsrv_creation *what)
+{
+	return what->check ? what->check(child) : 0;
+}
+
+/* A file that cannot be finished is removed again, or the client's next try would find it. */
+static int finish_file(const struct nfsrv_object *dir, struct dentry *dentry,
+		       const struct nfsrv_creation *what, struct nfsrv_object *child)
+{
+	int err = adopt_child(dir, dir->grant, dget(dentry), child);
+
+	if (!err)
+		err = finish_attributes(child, what) ?: check_child(child, what);
+	if (!err)
+		return 0;
+	object_put(child);
+	if (d_is_dir(dentry))
+		vfs_rmdir(NFSRV_IDMAP, object_inode(dir), dentry);
+	else
+		vfs_unlink(NFSRV_IDMAP, object_inode(dir), dentry, NULL);
 	return err;
 }
 
@@ -118,11 +144,10 @@ static int create_locked(const struct nfsrv_object *dir, struct xdr_bytes name,
 			return PTR_ERR(dentry);
 		err = d_really_is_positive(dentry) ? 0 : -ESTALE;
 	}
-	if (err) {
-		dput(dentry);
-		return err;
-	}
-	return adopt_child(dir, dir->grant, dentry, child) ?: finish_attributes(child, what);
+	if (!err)
+		err = finish_file(dir, dentry, what, child);
+	dput(dentry);
+	return err;
 }
 
 static int reuse_existing(const struct nfsrv_object *child, const struct nfsrv_creation *what)
@@ -130,16 +155,22 @@ static int reuse_existing(const struct nfsrv_object *child, const struct nfsrv_c
 	struct iattr size = { .ia_valid = ATTR_SIZE, .ia_size = what->attrs.ia_size };
 	struct nfsrv_change change;
 	const struct kstat *stat = &change.after.stat;
+	int err;
 
 	if (what->mode == NFSRV_CREATE_GUARDED || !d_is_reg(child->dentry))
 		return -EEXIST;
+	err = check_child(child, what);
+	if (err)
+		return err;
 	if (what->mode == NFSRV_CREATE_UNCHECKED) {
 		if (!(what->attrs.ia_valid & ATTR_SIZE))
 			return 0;
 		return object_setattr(child, &size, NULL, &change);
 	}
-	if (object_getattr(child, &change.after) || stat->size ||
-	    stat->mtime.tv_sec != (what->verifier[0] & VERIFIER_MASK) ||
+	err = object_getattr(child, &change.after);
+	if (err)
+		return err;
+	if (stat->size || stat->mtime.tv_sec != (what->verifier[0] & VERIFIER_MASK) ||
 	    stat->atime.tv_sec != (what->verifier[1] & VERIFIER_MASK))
 		return -EEXIST;
 	return 0;

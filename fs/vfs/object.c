@@ -117,6 +117,12 @@ int object_failed(const struct nfsrv_object *object, int err)
 				    object->dentry);
 }
 
+/* NFS cannot append, so a file that only allows that cannot be written at all. */
+static bool is_sealed(const struct inode *inode)
+{
+	return IS_IMMUTABLE(inode) || (IS_APPEND(inode) && !S_ISDIR(inode->i_mode));
+}
+
 /* Also makes the worker act as the caller. */
 int object_permit(const struct nfsrv_object *object, int may)
 {
@@ -127,7 +133,7 @@ int object_permit(const struct nfsrv_object *object, int may)
 	if (may & MAY_WRITE) {
 		if (is_read_only(object))
 			return refuse_change(object);
-		if (IS_IMMUTABLE(inode) || (IS_APPEND(inode) && !S_ISDIR(inode->i_mode)))
+		if (is_sealed(inode))
 			return object_failed(object, -EPERM);
 	}
 	if (may & NFSRV_MAY_OWNER && uid_eq(inode->i_uid, current_fsuid()))
@@ -168,9 +174,10 @@ static void note_missing(const struct nfsrv_object *object, u32 missing)
 
 /*
  * Which of the ACCESS bits in @wanted the caller has; NFSv4 uses the same bits.
- * @supported gets those that mean something for this kind of file.
+ * @supported gets those that mean something for this kind of file. Clients keep
+ * the answer, so a check that could not be made is an error, and not a "no".
  */
-u32 object_access(const struct nfsrv_object *object, u32 wanted, u32 *supported)
+int object_access(const struct nfsrv_object *object, u32 wanted, u32 *supported)
 {
 	struct inode *inode = object_inode(object);
 	u32 bit, allowed = 0;
@@ -179,15 +186,20 @@ u32 object_access(const struct nfsrv_object *object, u32 wanted, u32 *supported)
 	*supported = 0;
 	for (bit = 1; bit & NFS3_ACCESS_FULL; bit <<= 1) {
 		int may = wanted & bit ? permission_for(inode->i_mode, bit) : 0;
+		int err;
 
 		if (!may)
 			continue;
 		*supported |= bit;
 		/* Writing to a device or a pipe happens on the client, whatever the export. */
-		if (may & MAY_WRITE && !special_file(inode->i_mode) && is_read_only(object))
+		if (may & MAY_WRITE && !special_file(inode->i_mode) &&
+		    (is_read_only(object) || is_sealed(inode)))
 			continue;
-		if (!inode_permission(NFSRV_IDMAP, inode, may))
+		err = inode_permission(NFSRV_IDMAP, inode, may);
+		if (!err)
 			allowed |= bit;
+		else if (err != -EACCES && err != -EPERM && err != -EROFS)
+			return err;
 	}
 	if (*supported & ~allowed & ~NFS3_ACCESS_EXECUTE)
 		note_missing(object, *supported & ~allowed);

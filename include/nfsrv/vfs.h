@@ -72,7 +72,7 @@ int object_resolve(struct rpc_request *req, struct nfsrv_object *object, umode_t
 int object_find(struct nfsrv_call *call, struct nfsrv_object *object);
 int object_check_type(const struct nfsrv_object *object, umode_t type);
 int object_permit(const struct nfsrv_object *object, int may);
-u32 object_access(const struct nfsrv_object *object, u32 wanted, u32 *supported);
+int object_access(const struct nfsrv_object *object, u32 wanted, u32 *supported);
 int object_wait_for_lease(const struct nfsrv_object *object, struct inode *inode);
 
 /* attributes.c */
@@ -130,6 +130,8 @@ struct nfsrv_creation {
 	/* A label that is refused does not fail the call. *@labelled says if it was set. */
 	struct xdr_bytes label;
 	bool *labelled;
+	/* If set, it may refuse the file: a new one, or one that was there before it is changed. */
+	int (*check)(const struct nfsrv_object *child);
 };
 
 int nfsrv_make_device(u32 major, u32 minor, dev_t *device);

@@ -35,6 +35,30 @@ TEST(large_inode_number_is_fbig, NFSRV_ONLY)
 	FAILS(NFSERR_FBIG, READDIR, root, cookie, 4096);
 }
 
+TEST(what_cannot_be_described_is_not_made, NFSRV_ONLY)
+{
+	handle2 root = mount_export(test_export());
+	handle2 checked = mount_export(format_string("%s/checked", test_export()));
+	int refused = 0;
+
+	SYS(chdir(test_export()));
+	for (int i = 0; i < 8; i++) {
+		char *name = format_string("made-%d", i);
+		struct message reply = exchange(NFS_CALL(MKDIR, in(root, name), SET(.mode = 0755)));
+
+		if (local_exists(name)) {
+			RESULT(NFS_OK, MKDIR, reply);
+		} else {
+			RESULT(NFSERR_FBIG, MKDIR, reply);
+			refused++;
+		}
+	}
+	CHECK(refused);
+
+	FAILS(NFSERR_IO, CREATE, in(checked, "new"), SET(.mode = 0644));
+	CHECK(!local_exists("checked/new"));
+}
+
 /* With subtree_check a file's handle names its directory too. */
 TEST(long_handle_is_fbig, NFSRV_ONLY)
 {

@@ -181,6 +181,21 @@ TEST(access_follows_the_mode, SHORT)
 	CHECK_EQ(OK(ACCESS, dir, ALL_ACCESS)->access, 0);
 }
 
+static void allow_all_writes(void)
+{
+	shell(format_string("chattr -a %s/%s/file", test_export(), test_directory()));
+}
+
+TEST(access_and_write_agree_on_an_append_only_file, NFSRV_ONLY)
+{
+	nfs_fh3 file = new_file("file", 0644, 0);
+
+	test_defer(allow_all_writes);
+	shell(format_string("chattr +a %s/%s/file", test_export(), test_directory()));
+	FAILS(NFS3ERR_PERM, WRITE, file, 0, 1, FILE_SYNC, { 1, "x" });
+	CHECK_EQ(OK(ACCESS, file, ALL_ACCESS)->access, ACCESS3_READ);
+}
+
 TEST(fsstat_matches_statvfs, SHORT)
 {
 	FSSTAT3resok *result;

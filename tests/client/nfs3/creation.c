@@ -223,3 +223,13 @@ TEST(creation_cannot_give_a_file_away)
 		     { GUARDED, { { SET(mode, 04755), SET(uid, 0) } } });
 	CHECK(!local_exists("file") || local_stat("file").st_uid == USER);
 }
+
+TEST(failed_create_leaves_no_file, SHORT, NFSRV_ONLY)
+{
+	FAILS(NFS3ERR_FBIG, CREATE, at("file"), { GUARDED, { { SET(size, UINT64_MAX) } } });
+	CHECK(!local_exists("file"));
+
+	new_file("old", 0644, 10);
+	FAILS(NFS3ERR_FBIG, CREATE, at("old"), { UNCHECKED, { { SET(size, UINT64_MAX) } } });
+	CHECK(local_holds("old", pattern(10), 10));
+}
