@@ -162,6 +162,7 @@ static int identify(struct nfsrv_call *call)
 int nfsrv_call_enter(struct rpc_request *req)
 {
 	struct nfsrv_call *call = nfsrv_call(req);
+	int err;
 
 	if (call->caller)
 		return 0;
@@ -169,7 +170,9 @@ int nfsrv_call_enter(struct rpc_request *req)
 	call->req = req;
 	call->version = req->version;
 	call->privileged_port = req->ends->port < PROT_SOCK;
-	return identify(call);
+	err = identify(call);
+	/* RPC has no status for "try again", and clients give SYSTEM_ERR to their programs. */
+	return unlikely(err == -ENOMEM) ? upcall_wait(call) : err;
 }
 
 void nfsrv_call_end(struct nfsrv_call *call)

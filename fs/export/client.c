@@ -13,6 +13,9 @@
 
 #include "upcall.h"
 
+/* sunrpc.ko also denies an address for which it could not allocate an entry. */
+#define DENIALS_BELIEVED 4
+
 struct hollow_request {
 	struct svc_rqst rqst;
 	struct svc_xprt xprt;
@@ -39,7 +42,7 @@ int client_identify(struct nfsrv_call *call, struct nfsrv_caller *caller)
 	const union rpc_address *peer = &call->req->ends->peer;
 	struct hollow_request *hollow;
 	struct svc_rqst *rqst;
-	int status;
+	int status, denials = 0;
 
 	caller->groups = principal ? get_group_info(principal->groups) :
 				     claimed_groups(&caller->identity);
@@ -62,7 +65,9 @@ int client_identify(struct nfsrv_call *call, struct nfsrv_caller *caller)
 	rqst->rq_cred.cr_group_info = caller->groups;
 
 	/* With manage-gids this replaces the groups. */
-	status = svcauth_unix_set_client(rqst);
+	do {
+		status = svcauth_unix_set_client(rqst);
+	} while (status == SVC_DENIED && ++denials < DENIALS_BELIEVED);
 	caller->domain = rqst->rq_client;
 	caller->groups = rqst->rq_cred.cr_group_info;
 	kvfree(hollow);

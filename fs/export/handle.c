@@ -165,16 +165,33 @@ static bool get_fsid(const struct nfsrv_handle *handle, struct nfsrv_fsid *fsid)
 	return true;
 }
 
-/* subtree_check: the caller can search every directory from the export's root down. */
-static bool is_reachable(const struct nfsrv_export *export, struct dentry *dentry)
+struct search {
+	const struct nfsrv_export *export;
+	/* Why a dentry could not be judged, if that happened. */
+	int trouble;
+};
+
+/* These say nothing about the handle. A client that is told "stale" gives the file up for good. */
+static bool is_trouble(int err)
 {
+	return err == -ENOMEM || err == -ENFILE || err == -EAGAIN || err == -ETIMEDOUT ||
+	       err == -EIO;
+}
+
+/* subtree_check: the caller can search every directory from the export's root down. */
+static bool is_reachable(struct search *search, struct dentry *dentry)
+{
+	const struct nfsrv_export *export = search->export;
 	struct dentry *above = dget(dentry);
 	bool inside;
 
 	while (above != export->path.dentry && !IS_ROOT(above)) {
 		struct dentry *parent = dget_parent(above);
+		int err = inode_permission(NFSRV_IDMAP, d_inode(parent), MAY_EXEC);
 
-		if (inode_permission(NFSRV_IDMAP, d_inode(parent), MAY_EXEC)) {
+		if (err) {
+			if (is_trouble(err))
+				search->trouble = err;
 			dput(parent);
 			break;
 		}
@@ -193,10 +210,11 @@ static bool is_reachable(const struct nfsrv_export *export, struct dentry *dentr
  */
 static int is_acceptable(void *context, struct dentry *dentry)
 {
-	const struct nfsrv_export *export = context;
+	struct search *search = context;
+	const struct nfsrv_export *export = search->export;
 
 	if (!(export->flags & NFSEXP_NOSUBTREECHECK))
-		return is_reachable(export, dentry);
+		return is_reachable(search, dentry);
 	return !d_is_dir(dentry) || is_whole_filesystem(export) ||
 	       is_subdir(dentry, export->path.dentry);
 }
@@ -206,6 +224,7 @@ static struct dentry *find_file(struct nfsrv_call *call, const struct nfsrv_hand
 {
 	const struct nfsrv_export *export = grant->export;
 	unsigned int skip = fsid_words(handle->fsid_type);
+	struct search search = { .export = export };
 	enum refusal_kind kind;
 	struct dentry *dentry;
 
@@ -216,9 +235,11 @@ static struct dentry *find_file(struct nfsrv_call *call, const struct nfsrv_hand
 	nfsrv_act_as(call, grant->flags & NFSEXP_NOSUBTREECHECK ? NULL : grant->cred);
 	dentry = nfsrv_decode_fh(export->path.mnt, (struct fid *)&handle->words[skip],
 				 (handle->length - HEADER_SIZE) / 4 - skip, handle->fileid_type,
-				 is_acceptable, (void *)export);
-	if (!IS_ERR_OR_NULL(dentry) || dentry == ERR_PTR(-ENOMEM))
+				 is_acceptable, &search);
+	if (!IS_ERR_OR_NULL(dentry) || is_trouble(PTR_ERR(dentry)))
 		return dentry;
+	if (search.trouble)
+		return ERR_PTR(search.trouble);
 	kind = dentry == ERR_PTR(-EACCES) ? REFUSED_STALE_OUTSIDE : REFUSED_STALE_FILE;
 	return ERR_PTR(nfsrv_refuse_by_rule(call, -ESTALE, kind, grant, NULL));
 }

@@ -70,7 +70,7 @@ static int list(struct rpc_request *req, const struct nfsrv_object *dir, u32 coo
 	}
 	xdr_put_bool(&req->reply, false);
 	xdr_put_bool(&req->reply, listing.base.eof);
-	return 0;
+	return req->reply.error;
 }
 
 int nfs2_readdir(struct rpc_request *req)

@@ -19,6 +19,8 @@ struct nfs3_listing {
 	/* The position that the results may not pass. */
 	u32 end;
 	u32 entries;
+	/* An entry was not taken for want of memory. */
+	bool starved;
 };
 
 /* If the lookup fails, the entry goes without details and the client looks it up. */
@@ -62,6 +64,7 @@ static bool put_entry(struct nfsrv_listing *base, const struct nfsrv_entry *entr
 	if (listing->plus)
 		put_details(listing, entry->name);
 	if (xdr_failed(out) || xdr_written(out) + TRAILER_SIZE > listing->end) {
+		listing->starved = out->error == -ENOMEM;
 		xdr_rewind(out, start);
 		return false;
 	}
@@ -92,10 +95,10 @@ static int list(struct rpc_request *req, const struct nfsrv_object *dir, u64 coo
 		return err;
 	if (!listing.entries &&
 	    (!listing.base.eof || xdr_written(&req->reply) + TRAILER_SIZE > listing.end))
-		return -ETOOSMALL;
+		return listing.starved ? -ENOMEM : -ETOOSMALL;
 	xdr_put_bool(&req->reply, false);
 	xdr_put_bool(&req->reply, listing.base.eof);
-	return 0;
+	return req->reply.error;
 }
 
 static int readdir(struct rpc_request *req, bool plus)

@@ -109,6 +109,7 @@ u32 nfs3_status(int err)
 		{ EAGAIN, NFSERR_JUKEBOX },
 		{ ETIMEDOUT, NFSERR_JUKEBOX },
 		{ ENOMEM, NFSERR_JUKEBOX },
+		{ ENFILE, NFSERR_JUKEBOX },
 	};
 	unsigned int i;
 
