@@ -38,7 +38,6 @@ static int read_all(const struct nfsrv_object *file, u64 offset, u32 count, stru
 
 		xdr_pages_init(&more);
 		err = object_read(file, offset + data->length, count - data->length, &more, &eof);
-		eof = !more.length || eof;
 		err = err ?: xdr_pages_move(data, &more);
 		xdr_pages_release(&more);
 	}

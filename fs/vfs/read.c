@@ -74,7 +74,9 @@ int object_read(const struct nfsrv_object *object, u64 offset, u32 count, struct
 	if (result < 0)
 		return result;
 
-	*eof = offset + data->length >= i_size_read(object_inode(object));
+	/* The file may have grown since. Linux takes "no data, and not the end" for an I/O error. */
+	*eof = (count && !data->length) ||
+	       offset + data->length >= i_size_read(object_inode(object));
 	this_cpu_add(object->call->nn->counters->bytes_read, data->length);
 	return 0;
 }
