@@ -6,6 +6,9 @@
 
 #include "netlink.h"
 
+/* Closing files can hang, and while a command runs no netlink family can come or go. */
+#define EXPIRE_WAIT (5 * HZ)
+
 /* @usage is the server's or a client's. */
 void put_state_usage(struct message *out, const atomic_t *usage)
 {
@@ -123,10 +126,11 @@ int expire_client(struct sk_buff *skb, struct genl_info *info)
 {
 	struct nfsrv_net *nn = nfsrv_net(genl_info_net(info));
 	struct state_client *client = find_client(nn, info->attrs[NFSRV_A_CLIENT_ID]);
+	bool gone;
 
 	if (IS_ERR(client))
 		return PTR_ERR(client);
-	state_client_expire_now(client);
+	gone = state_client_expire_within(client, EXPIRE_WAIT);
 	state_client_put(client);
-	return 0;
+	return gone ? 0 : -EINPROGRESS;
 }

@@ -74,6 +74,7 @@ static void destroy(struct work_struct *work)
 		state_ops->client_removed(client);
 	mutex_unlock(&state->lock);
 	resource_count(client, STATE_CLIENTS, -1);
+	rpc_wake(&client->destroy_work);
 	state_client_put(client);
 }
 
@@ -97,6 +98,17 @@ void state_client_expire_now(struct state_client *client)
 {
 	client_kill(client);
 	flush_work(&client->destroy_work);
+}
+
+/* The same, but it gives up waiting after @timeout jiffies, and then returns false. */
+bool state_client_expire_within(struct state_client *client, unsigned long timeout)
+{
+	struct xarray *clients = &client->state->clients;
+
+	client_kill(client);
+	return wait_var_event_timeout(&client->destroy_work,
+				      xa_load(clients, lower_32_bits(client->id)) != client,
+				      timeout);
 }
 
 /* Without the client's lock, only a hint. */

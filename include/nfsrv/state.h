@@ -475,6 +475,7 @@ int state_create_session(struct nfsrv_call *call, u64 client_id, struct state_se
 int state_destroy_client_id(struct nfsrv_call *call, u64 client_id);
 struct state_client *state_client_by_index(struct nfsrv_state *state, u32 index);
 void state_client_expire_now(struct state_client *client);
+bool state_client_expire_within(struct state_client *client, unsigned long timeout);
 void state_client_put(struct state_client *client);
 
 /* lease.c, for NFSv4.0. The lease of a client that is held cannot lapse. */

@@ -150,6 +150,8 @@ static int expire(const char *which)
 	error = kernel_try(request_for(client, NFSRV_CMD_CLIENT_EXPIRE, false), NULL);
 	if (error == ENOENT)
 		errx(EXIT_FAILURE, "client %s has gone already", which);
+	if (error == EINPROGRESS)
+		errx(EXIT_FAILURE, "client %s is expired, but freeing its state is slow", which);
 	if (error)
 		kernel_fail(error);
 	if (!json_wanted)

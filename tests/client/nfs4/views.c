@@ -90,6 +90,20 @@ TEST(expire_ends_one_client_and_frees_its_locks, SHORT, NFSRV_ONLY)
 	shell(format_string("expect_failure 'no NFSv4 client' nfsrvctl clients %u", number));
 }
 
+/* The last close of a removed file waits for the thaw. */
+TEST(expire_does_not_wait_for_a_hung_filesystem, NFSRV_ONLY)
+{
+	struct file held = OPEN_FILE(NEW_CLIENT(), "file");
+
+	SYS(unlink("file"));
+	local_freeze();
+	shell(format_string("said=$(nfsrvctl clients expire %u 2>&1) || true\n"
+			    "[[ $said == Expired* || $said == *'is expired, but'* ]]",
+			    (uint32_t)held.session->client->id));
+	local_thaw();
+	CHECK_EQ(TRY(held.session, held.put)->status, NFS4ERR_BADSESSION);
+}
+
 TEST(why_names_the_path_that_is_not_exported, SHORT, NFSRV_ONLY)
 {
 	struct session *session = NEW_CLIENT(.connection = watched(CONNECT(.source = "127.9.4.1")));
