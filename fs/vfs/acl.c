@@ -38,17 +38,13 @@ int object_set_acls(const struct nfsrv_object *object, int types, struct posix_a
 		return err;
 
 	inode_lock(inode);
-	if (IS_IMMUTABLE(inode) || IS_APPEND(inode))
-		err = -EPERM;
-	else if (try_break_deleg(inode, NULL))
-		err = object_wait_for_lease(object, inode);
+	err = IS_IMMUTABLE(inode) || IS_APPEND(inode) ? -EPERM : try_break_deleg(inode, NULL);
 	if (!err && types & ACL_TYPE_ACCESS)
 		err = nfsrv_set_posix_acl(object->dentry, ACL_TYPE_ACCESS, access);
 	if (!err && types & ACL_TYPE_DEFAULT)
 		err = nfsrv_set_posix_acl(object->dentry, ACL_TYPE_DEFAULT, inherited);
 	inode_unlock(inode);
-	end_change(object);
-	return object_outcome(object, err) ?: commit_metadata(object);
+	return conclude_change(object, err);
 }
 
 static int compare_entries(const void *left, const void *right)

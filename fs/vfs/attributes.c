@@ -50,6 +50,15 @@ void note_before(const struct nfsrv_object *object, struct nfsrv_change *change)
 		object_getattr(object, &change->before);
 }
 
+/* In place of end_change(), for a change to the inode alone whose result was @err. */
+int conclude_change(const struct nfsrv_object *object, int err)
+{
+	end_change(object);
+	if (err == -EWOULDBLOCK)
+		return object_wait_for_lease(object, object_inode(object));
+	return object_outcome(object, err) ?: commit_metadata(object);
+}
+
 static int notify(const struct nfsrv_object *object, struct iattr *attrs)
 {
 	int err = notify_change(NFSRV_IDMAP, object->dentry, attrs, NULL);

@@ -67,6 +67,7 @@ struct nfsrv_flush {
 int check_attributes(const struct iattr *attrs);
 int apply_attributes(const struct nfsrv_object *object, const struct iattr *attrs);
 void note_before(const struct nfsrv_object *object, struct nfsrv_change *change);
+int conclude_change(const struct nfsrv_object *object, int err);
 
 /* commit.c */
 int commit_metadata(const struct nfsrv_object *object);

@@ -81,9 +81,5 @@ int object_set_label(const struct nfsrv_object *object, struct xdr_bytes label)
 	inode_lock(inode);
 	err = apply_label(object, label);
 	inode_unlock(inode);
-	end_change(object);
-
-	if (err == -EWOULDBLOCK)
-		return object_wait_for_lease(object, inode);
-	return err ?: commit_metadata(object);
+	return conclude_change(object, err);
 }

@@ -102,9 +102,5 @@ int object_set_xattr(const struct nfsrv_object *object, struct xdr_bytes key,
 		err = __vfs_removexattr_locked(NFSRV_IDMAP, object->dentry, name, NULL);
 	object_getattr(object, &change->after);
 	inode_unlock(inode);
-	end_change(object);
-
-	if (err == -EWOULDBLOCK)
-		return object_wait_for_lease(object, inode);
-	return err ?: commit_metadata(object);
+	return conclude_change(object, err);
 }
