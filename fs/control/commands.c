@@ -24,7 +24,7 @@ static char *next_word(char **line)
 static int make_handle(struct nfsrv_net *nn, char *line)
 {
 	char *next = line, *domain = next_word(&next), *path = next_word(&next);
-	struct nfsrv_handle handle;
+	struct nfsrv_handle handle = {};
 	int limit, err;
 
 	if (!domain || !path || get_int(&next, &limit) || limit < HANDLE_LIMIT_MIN)

@@ -125,7 +125,10 @@ int show_reply_cache_stats(struct seq_file *seq, struct nfsrv_net *nn)
 
 	if (!rpc)
 		return -ENOMEM;
-	mutex_lock(&nn->control->lock);
+	if (mutex_lock_killable(&nn->control->lock)) {
+		kfree(rpc);
+		return -EINTR;
+	}
 	rpc_reply_cache_usage(nn->rpc, &usage);
 	mutex_unlock(&nn->control->lock);
 

@@ -56,7 +56,11 @@ void nfsrv_exports_forget(struct nfsrv_net *nn)
 /* sunrpc.ko does not say whose cache was flushed, but exportfs is the caller. */
 void upcall_flush(void)
 {
-	nfsrv_exports_forget(nfsrv_net(current->nsproxy->net_ns));
+	struct nfsrv_net *nn = nfsrv_net(current->nsproxy->net_ns);
+
+	/* While the module loads, one cache has its files before the other is made. */
+	if (smp_load_acquire(&nn->exports->by_fsid))
+		nfsrv_exports_forget(nn);
 }
 
 int upcall_wait(struct nfsrv_call *call)
@@ -149,8 +153,8 @@ static int open_cache(struct cache_detail **result, const struct cache_detail *t
 	err = cache_register_net(cache, net);
 	if (err)
 		cache_destroy_net(cache, net);
-	else
-		*result = cache;
+	else /* Pairs with the acquire in upcall_flush(). */
+		smp_store_release(result, cache);
 	return err;
 }
 

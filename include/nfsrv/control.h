@@ -13,6 +13,8 @@ void nfsrv_control_client_added(struct state_client *client);
 void nfsrv_control_client_removed(struct state_client *client);
 int nfsrv_control_create(struct nfsrv_net *nn);
 void nfsrv_control_destroy(struct nfsrv_net *nn);
+int nfsrv_counters_register(void);
+void nfsrv_counters_unregister(void);
 int nfsrv_filesystem_register(void);
 void nfsrv_filesystem_unregister(void);
 int nfsrv_netlink_register(void);

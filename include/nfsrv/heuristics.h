@@ -59,8 +59,4 @@ void nfsrv_heuristics_sum(struct nfsrv_heuristic_counters *sum);
 int nfsrv_heuristics_init(void);
 void nfsrv_heuristics_exit(void);
 
-/* In the control layer. */
-int nfsrv_counters_register(void);
-void nfsrv_counters_unregister(void);
-
 #endif
