@@ -57,6 +57,9 @@ struct gss_server {
 	atomic_t waiting_by_host[GSS_HOST_BUCKETS];
 	/* Held for reading over an upcall, and for writing to drop the answers to old ones. */
 	struct rw_semaphore upcalls;
+	/* The negotiations that may be waiting for the daemon, and the lock of that list. */
+	struct list_head asking;
+	spinlock_t asking_lock;
 };
 
 /* Only @used and the sequence numbers change. The last reference needs process context. */
@@ -166,6 +169,7 @@ void gss_kernel_release(struct gss_context *context);
 
 /* gss_negotiate.c */
 int gss_negotiate(struct rpc_request *req);
+void rpc_gss_interrupt(struct rpc_server *server);
 
 /* gss_token.c: the checks return -EBADMSG if they fail, and -EKEYEXPIRED if they are too late. */
 int gss_buffer_alloc(struct gss_buffer *buffer, u32 length);

@@ -179,6 +179,8 @@ int rpc_gss_create(struct rpc_server *server)
 	gss->limit = clamp(totalram_pages() >> (20 - PAGE_SHIFT - 2), 1024UL, 1UL << 20);
 	xa_init_flags(&gss->contexts, XA_FLAGS_ALLOC);
 	init_rwsem(&gss->upcalls);
+	INIT_LIST_HEAD(&gss->asking);
+	spin_lock_init(&gss->asking_lock);
 	gss->negotiators = alloc_workqueue("nfsrv_gss", WQ_UNBOUND, NEGOTIATORS);
 	gss->initiators = alloc_workqueue("nfsrv_gss_call", WQ_UNBOUND, INITIATORS);
 	server->gss = gss;

@@ -13,6 +13,8 @@
 #include "gss.h"
 
 #define CALL_TIMEOUT (10 * HZ)
+/* A stop waits for this one. */
+#define LAST_CALL_TIMEOUT HZ
 #define POLL (HZ / 50)
 /* The header of a call or a reply with AUTH_NONE. */
 #define CALL_HEADER (10 * XDR_WORD)
@@ -231,11 +233,14 @@ static void initiator_close(struct rpc_transport *transport)
 /* The client outlives its shutdown by one call, which ends its context and uses our tables. */
 static void initiator_destroy(struct rpc_transport *transport)
 {
+	static const struct rpc_timeout brief = { LAST_CALL_TIMEOUT, LAST_CALL_TIMEOUT };
 	struct initiator *initiator = initiator_of(transport);
 
 	flush_work(&initiator->work);
-	if (initiator->client)
+	if (initiator->client) {
+		initiator->client->cl_timeout = &brief;
 		rpc_shutdown_client(initiator->client);
+	}
 	while (atomic_long_read(&initiator->cred->usage) > 1)
 		schedule_timeout_idle(POLL);
 	put_cred(initiator->cred);

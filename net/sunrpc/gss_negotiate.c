@@ -4,6 +4,7 @@
  * for a daemon. So the request parks in a bounded queue, which a few negotiators
  * serve, and holds none of the workers.
  */
+#include <linux/sched/signal.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
@@ -26,6 +27,9 @@ struct gss_negotiation {
 	struct gss_buffer message;
 	u32 length;
 	struct gss_acceptance result;
+	/* While it is on the list of those that are asking. */
+	struct list_head link;
+	struct task_struct *negotiator;
 };
 
 /* Counts bytes into the queue, or out of it. Returns false if it is then over a limit. */
@@ -39,6 +43,42 @@ static bool count_waiting(const struct rpc_request *req, int bytes)
 	return atomic_add_return(bytes, &gss->waiting) <= limit && host_fits;
 }
 
+/* Only a fatal signal ends auth_rpcgss.ko's waits early, so the negotiator takes one meanwhile. */
+static void ask_daemon(struct gss_negotiation *negotiation)
+{
+	struct rpc_request *req = negotiation->req;
+	struct gss_server *gss = req->server->gss;
+
+	negotiation->negotiator = current;
+	allow_kernel_signal(SIGKILL);
+	spin_lock(&gss->asking_lock);
+	list_add(&negotiation->link, &gss->asking);
+	spin_unlock(&gss->asking_lock);
+
+	if (!rpc_transport_closed(req->transport))
+		gss_kernel_accept(req->server, &negotiation->message, negotiation->length,
+				  &negotiation->result);
+
+	spin_lock(&gss->asking_lock);
+	list_del(&negotiation->link);
+	spin_unlock(&gss->asking_lock);
+	disallow_signal(SIGKILL);
+}
+
+/* Ends every wait for the daemon. All transports are closed, so none begins after this. */
+void rpc_gss_interrupt(struct rpc_server *server)
+{
+	struct gss_negotiation *negotiation;
+	struct gss_server *gss = server->gss;
+
+	if (!gss)
+		return;
+	spin_lock(&gss->asking_lock);
+	list_for_each_entry(negotiation, &gss->asking, link)
+		send_sig(SIGKILL, negotiation->negotiator, true);
+	spin_unlock(&gss->asking_lock);
+}
+
 static void negotiate(struct work_struct *work)
 {
 	struct gss_negotiation *negotiation = container_of(work, struct gss_negotiation, work);
@@ -48,8 +88,8 @@ static void negotiate(struct work_struct *work)
 	result->major = GSS_S_FAILURE;
 	if (time_after(jiffies, negotiation->queued + QUEUE_WAIT))
 		result->reason = "Kerberos daemon is too slow";
-	else if (!rpc_transport_closed(req->transport))
-		gss_kernel_accept(req->server, &negotiation->message, negotiation->length, result);
+	else
+		ask_daemon(negotiation);
 	rpc_resume(req);
 }
 
