@@ -5,6 +5,7 @@
 #ifndef NFSRV_CONTROL_INTERNAL_H
 #define NFSRV_CONTROL_INTERNAL_H
 
+#include <linux/completion.h>
 #include <linux/mutex.h>
 
 #include <nfsrv/control.h>
@@ -13,11 +14,15 @@
 struct seq_file;
 
 struct nfsrv_control {
+	struct nfsrv_net *nn;
 	/* Guards the fields below, the RPC server's settings, and starting and stopping. */
 	struct mutex lock;
 	/* As last written. The server runs while it is not 0. */
 	unsigned int threads;
+	/* This and the registration with rpcbind belong to @sign_off until it has @signed_off. */
 	bool lockd_started;
+	struct work_struct sign_off;
+	struct completion signed_off;
 	/* The directory of that name, while the filesystem is mounted. */
 	struct dentry *clients;
 };

@@ -14,6 +14,9 @@
 
 #define READER_WAIT (3 * HZ)
 #define ANSWER_WAIT (10 * HZ)
+/* For all the messages of a stop together. */
+#define STOP_WAIT HZ
+#define POLL (HZ / 4)
 /* nfs-utils 2.6.2 misreads a queued message of version 1. */
 #define VERSION 2
 
@@ -24,6 +27,8 @@ struct state_recovery {
 	struct dentry *dentry;
 	/* Under the record lock. The last message failed, and that has been logged. */
 	bool failing;
+	/* Set once, by a stop. Nobody waits for nfsdcld after this time. */
+	unsigned long deadline;
 
 	/* Guards the rest against nfsdcld's writes. */
 	struct mutex lock;
@@ -34,6 +39,8 @@ struct state_recovery {
 	int status;
 	struct completion answered;
 	nfsdcld_visitor *known;
+	/* nfsdcld does not repeat a write, so taking one must need no memory. */
+	struct cld_msg_v2 answer;
 };
 
 struct message {
@@ -43,6 +50,13 @@ struct message {
 
 /* Guards each state's @recovery pointer against mounts of rpc_pipefs. */
 static DEFINE_MUTEX(mount_lock);
+
+static void end_wait(struct state_recovery *recovery, int status)
+{
+	recovery->status = status;
+	recovery->waiting = false;
+	complete(&recovery->answered);
+}
 
 static int take_answer(struct state_recovery *recovery, const struct cld_msg_v2 *answer)
 {
@@ -54,9 +68,7 @@ static int take_answer(struct state_recovery *recovery, const struct cld_msg_v2 
 	if (!recovery->waiting || answer->cm_xid != recovery->xid)
 		return 0;
 	if (answer->cm_status != -EINPROGRESS) {
-		recovery->status = answer->cm_status;
-		recovery->waiting = false;
-		complete(&recovery->answered);
+		end_wait(recovery, answer->cm_status);
 		return 0;
 	}
 	if (!recovery->known || name->cn_len > NFS4_OPAQUE_LIMIT)
@@ -71,29 +83,27 @@ static int take_answer(struct state_recovery *recovery, const struct cld_msg_v2 
 static ssize_t pipe_write(struct file *file, const char __user *from, size_t size)
 {
 	struct state_recovery *recovery = RPC_I(file_inode(file))->private;
-	struct cld_msg_v2 *answer;
-	int err;
+	int err = -EFAULT;
 
-	if (size != sizeof(*answer))
+	if (size != sizeof(recovery->answer))
 		return -EINVAL;
-	answer = memdup_user(from, size);
-	if (IS_ERR(answer))
-		return PTR_ERR(answer);
 	mutex_lock(&recovery->lock);
-	err = take_answer(recovery, answer);
+	if (!copy_from_user(&recovery->answer, from, size))
+		err = take_answer(recovery, &recovery->answer);
 	mutex_unlock(&recovery->lock);
-	kfree(answer);
 	return err ?: size;
 }
 
-static int pipe_opened(struct inode *inode)
+/* nfsdcld has ended, and any message with it. The next nfsdcld gets a fresh start. */
+static void pipe_closed(struct inode *inode)
 {
 	struct state_recovery *recovery = RPC_I(inode)->private;
 
 	mutex_lock(&recovery->lock);
 	recovery->silent = false;
+	if (recovery->waiting)
+		end_wait(recovery, -EPIPE);
 	mutex_unlock(&recovery->lock);
-	return 0;
 }
 
 static void free_message(struct rpc_pipe_msg *queued)
@@ -104,9 +114,27 @@ static void free_message(struct rpc_pipe_msg *queued)
 static const struct rpc_pipe_ops pipe_operations = {
 	.upcall = rpc_pipe_generic_upcall,
 	.downcall = pipe_write,
-	.open_pipe = pipe_opened,
+	.release_pipe = pipe_closed,
 	.destroy_msg = free_message,
 };
+
+/* The server begins to stop. */
+void state_nfsdcld_hurry(struct nfsrv_state *state)
+{
+	mutex_lock(&mount_lock);
+	if (state->recovery)
+		WRITE_ONCE(state->recovery->deadline, (jiffies + STOP_WAIT) | 1);
+	mutex_unlock(&mount_lock);
+}
+
+static void await_answer(struct state_recovery *recovery)
+{
+	unsigned long limit = jiffies + ANSWER_WAIT;
+
+	while (time_before(jiffies, READ_ONCE(recovery->deadline) ?: limit) &&
+	       !wait_for_completion_timeout(&recovery->answered, POLL))
+		;
+}
 
 static int exchange(struct state_recovery *recovery, u8 command, const u8 *name, u32 length,
 		    const struct state_digest *digest)
@@ -140,7 +168,7 @@ static int exchange(struct state_recovery *recovery, u8 command, const u8 *name,
 		return err;
 	}
 
-	wait_for_completion_timeout(&recovery->answered, ANSWER_WAIT);
+	await_answer(recovery);
 	mutex_lock(&recovery->lock);
 	err = recovery->waiting ? -ETIMEDOUT : recovery->status;
 	recovery->silent = recovery->waiting;

@@ -59,6 +59,10 @@ static __be32 lockd_open(struct svc_rqst *rqstp, struct nfs_fh *handle, struct f
 		*opened = file;
 		return 0;
 	case -EJUKEBOX:
+	case -ENOMEM:
+	case -EAGAIN:
+	case -ETIMEDOUT:
+	case -ENFILE:
 		return nlm_drop_reply;
 	case -ESTALE:
 	case -EBADHANDLE:
@@ -91,6 +95,8 @@ int nfsrv_lockd_start(struct net *net)
 void nfsrv_lockd_stop(struct net *net)
 {
 	lockd_down(net);
+	/* Its files must not keep a filesystem busy. */
+	flush_delayed_fput();
 }
 
 /* Drops the locks that clients took through one of the server's addresses. */

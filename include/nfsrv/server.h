@@ -99,6 +99,8 @@ int rpc_server_print_listeners(struct rpc_server *server, char *buffer, size_t s
 int rpc_server_start(struct rpc_server *server);
 void rpc_server_drain(struct rpc_server *server);
 void rpc_server_stop(struct rpc_server *server);
+/* Between a drain and the next start, beside any other call. It waits for rpcbind. */
+void rpc_unregister_listeners(struct rpc_server *server);
 
 void rpc_server_end_delays(struct rpc_server *server);
 unsigned int rpc_busy_workers(struct rpc_server *server);

@@ -611,6 +611,7 @@ int state_set_times(struct state_client *client, struct nfsrv_object *file,
 /* nfsdcld.c: follows mounts of rpc_pipefs. It needs every namespace to have its state. */
 int state_nfsdcld_init(void);
 void state_nfsdcld_exit(void);
+void state_nfsdcld_hurry(struct nfsrv_state *state);
 
 /* report.c */
 struct state_listing {

@@ -60,7 +60,6 @@ void rpc_reply_cache_end(struct rpc_request *req, bool keep);
 
 /* rpcbind.c */
 void rpc_register_listeners(struct rpc_server *server);
-void rpc_unregister_listeners(struct rpc_server *server);
 
 /* sched.c */
 int rpc_sched_init(void);

@@ -68,10 +68,10 @@ static bool drained(struct rpc_server *server)
 /* Closes every transport, and waits until no request is left. */
 void rpc_server_drain(struct rpc_server *server)
 {
-	rpc_unregister_listeners(server);
 	WRITE_ONCE(server->running, false);
 	cancel_delayed_work_sync(&server->watchdog);
 	rpc_transports_close_all(server);
+	rpc_gss_interrupt(server);
 	while (!drained(server))
 		schedule_timeout_uninterruptible(1);
 }
