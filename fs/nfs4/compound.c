@@ -8,6 +8,7 @@
 #include <linux/slab.h>
 
 #include <nfsrv/reply_cache.h>
+#include <nfsrv/server.h>
 
 #include "nfs4.h"
 
@@ -54,6 +55,9 @@ static int check_operation(struct nfs4_compound *c, u32 number, const struct nfs
 		return err;
 	if (unlikely(c->sequence.replay))
 		return -NFS4ERR_RETRY_UNCACHED_REP;
+	/* A stop waits for the operation in hand, but not for the many that may follow it. */
+	if (unlikely(!READ_ONCE(c->req->server->running)) && !c->resumed)
+		return -NFS4ERR_DELAY;
 	if (!op->run || (op->flags & NFS4_MINOR_0_ONLY && c->minor_version))
 		return -EOPNOTSUPP;
 	if ((op->flags & NFS4_NEEDS_HANDLE && !c->here.object.dentry) ||
@@ -242,6 +246,8 @@ int nfs4_compound(struct rpc_request *req)
 	xdr_put_bytes(c.out, tag.data, tag.length);
 	c.count_position = xdr_written(c.out);
 	xdr_put_u32(c.out, 0);
+	if (xdr_failed(c.out))
+		return -ENOMEM;
 	if (c.minor_version >= BITS_PER_LONG ||
 	    !test_bit(c.minor_version, &c.call->nn->state->minor_versions)) {
 		nfsrv_refuse_minor_version(c.call, c.minor_version);

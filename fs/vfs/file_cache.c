@@ -10,6 +10,8 @@
 #include <linux/slab.h>
 #include <linux/srcu.h>
 
+#include <nfsrv/server.h>
+
 #include "internal.h"
 
 #define FILES_MAX 65536
@@ -25,10 +27,13 @@ static const struct rhashtable_params node_params = {
 
 static struct rhashtable nodes;
 
-/* Guards changes to @nodes, the list and its count, and the links of nodes and files. */
+/* Guards changes to @nodes, the lists and their counts, and the links of nodes and files. */
 static DEFINE_SPINLOCK(cache_lock);
 static LIST_HEAD(cached_files);
 static unsigned int cached_count;
+/* Files that nobody uses any more, and that are closed once their filesystem has thawed. */
+static LIST_HEAD(frozen_files);
+static unsigned int frozen_count;
 
 /* Held over a scan of the whole list, so that a purge waits for a sweep's closes. */
 static DEFINE_MUTEX(scan_lock);
@@ -82,20 +87,70 @@ static void free_file(struct rcu_head *rcu)
 	kfree(file);
 }
 
+static void close_file(struct nfsrv_file *file)
+{
+	nfsrv_fput_now(file->file);
+	call_rcu(&file->rcu, free_file);
+}
+
+/*
+ * Closing may free blocks: all of an unlinked file's, and on XFS those past the end.
+ * That would sleep until the thaw, and hold up the sweep, exportfs or a stop.
+ */
+static bool close_after_thaw(struct nfsrv_file *file)
+{
+	struct inode *inode = file_inode(file->file);
+	bool room;
+
+	if (likely(READ_ONCE(inode->i_sb->s_writers.frozen) == SB_UNFROZEN) ||
+	    (inode->i_nlink && !(file->mode & FMODE_WRITE)))
+		return false;
+	spin_lock(&cache_lock);
+	room = frozen_count < FILES_MAX;
+	if (room) {
+		frozen_count++;
+		list_add_tail(&file->cache_link, &frozen_files);
+		queue_delayed_work(system_unbound_wq, &sweep_work, SWEEP_INTERVAL);
+	}
+	spin_unlock(&cache_lock);
+	return room;
+}
+
+/* With @all it waits for the thaw. */
+static void close_thawed(bool all)
+{
+	struct nfsrv_file *file, *next;
+	LIST_HEAD(files);
+
+	spin_lock(&cache_lock);
+	list_splice_init(&frozen_files, &files);
+	frozen_count = 0;
+	spin_unlock(&cache_lock);
+	list_for_each_entry_safe(file, next, &files, cache_link) {
+		list_del(&file->cache_link);
+		if (all || !close_after_thaw(file))
+			close_file(file);
+		cond_resched();
+	}
+}
+
 void file_put(struct nfsrv_file *file)
 {
 	int err = 0;
 
 	if (!refcount_dec_and_test(&file->references))
 		return;
-	/* The next open may not hear of an error, so any that there will be must come now. */
-	if (file->awaits_commit && file->node->inode->i_nlink)
+	/*
+	 * The next open may not hear of an error, so any that there will be must come now.
+	 * After a stop the verifier is new, and clients write it all again.
+	 */
+	if (file->awaits_commit && file->node->inode->i_nlink && READ_ONCE(file->nn->rpc->running))
 		err = filemap_write_and_wait(file->file->f_mapping);
 	if (file->mode & FMODE_WRITE)
 		check_writeback(file, sample_writeback(file), err);
 	node_put(file->node);
-	nfsrv_fput_now(file->file);
-	call_rcu(&file->rcu, free_file);
+	if (!close_after_thaw(file))
+		close_file(file);
 }
 
 /* Moves the cache's reference to @closing. */
@@ -303,6 +358,7 @@ static void scan(struct nfsrv_net *nn)
 	if (cached_count)
 		queue_delayed_work(system_unbound_wq, &sweep_work, SWEEP_INTERVAL);
 	spin_unlock(&cache_lock);
+	close_thawed(false);
 	close_files(&closing);
 	mutex_unlock(&scan_lock);
 }
@@ -348,6 +404,7 @@ void nfsrv_file_cache_exit(void)
 {
 	lease_unregister_notifier(&lease_notifier);
 	cancel_delayed_work_sync(&sweep_work);
+	close_thawed(true);
 	rcu_barrier();
 	rhashtable_destroy(&nodes);
 }

@@ -135,6 +135,9 @@ static inline int object_outcome(const struct nfsrv_object *object, int err)
 /* readahead.c */
 void read_ahead(struct nfsrv_file *file, u64 offset, u32 count);
 
+/* write.c */
+int lock_for_change(const struct nfsrv_object *object, struct nfsrv_file *file);
+
 static inline bool is_dot(struct xdr_bytes name)
 {
 	return name.length == 1 && name.data[0] == '.';

@@ -39,13 +39,12 @@ static struct nfsrv_file *start_change(const struct nfsrv_object *object, errseq
 
 	if (err)
 		return file;
-	err = wait_for_thaw(object);
+	*since = sample_writeback(file);
+	err = lock_for_change(object, file);
 	if (err) {
 		file_put(file);
 		return ERR_PTR(err);
 	}
-	*since = sample_writeback(file);
-	mutex_lock(&file->node->change_lock);
 	return file;
 }
 

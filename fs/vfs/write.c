@@ -6,6 +6,8 @@
  * committed. So if data is lost in between, the client sees two different
  * values, and writes again (RFC 1813 section 3.3.7).
  */
+#include <nfsrv/server.h>
+
 #include "internal.h"
 
 static bool is_sync(const struct nfsrv_object *object)
@@ -35,6 +37,25 @@ static int flush_alone(const struct nfsrv_flush *flush)
 	return vfs_fsync_range(flush->file->file, flush->start, flush->end, flush->data_only);
 }
 
+/*
+ * Takes the file's change lock, unless the call must wait. The line for it can be
+ * long, and a freeze or a stop may have begun meanwhile.
+ */
+int lock_for_change(const struct nfsrv_object *object, struct nfsrv_file *file)
+{
+	int err = wait_for_thaw(object);
+
+	if (err)
+		return err;
+	if (likely(mutex_trylock(&file->node->change_lock)))
+		return 0;
+	mutex_lock(&file->node->change_lock);
+	err = READ_ONCE(file->nn->rpc->running) ? wait_for_thaw(object) : -EJUKEBOX;
+	if (err)
+		mutex_unlock(&file->node->change_lock);
+	return err;
+}
+
 static int write_file(const struct nfsrv_object *object, struct nfsrv_file *file, u64 offset,
 		      struct iov_iter *data, enum nfsrv_stability stability,
 		      struct nfsrv_written *result)
@@ -43,9 +64,12 @@ static int write_file(const struct nfsrv_object *object, struct nfsrv_file *file
 	struct nfsrv_net *nn = object->call->nn;
 	bool stable = false, gathered = false;
 	ssize_t written;
+	int err;
 
 	result->verifier = atomic64_read(&nn->write_verifier);
-	mutex_lock(&file->node->change_lock);
+	err = lock_for_change(object, file);
+	if (err)
+		return err;
 	note_before(object, &result->change);
 	written = write_data(object, file->file, offset, data);
 	object_getattr(object, &result->change.after);
@@ -83,7 +107,7 @@ int object_write(const struct nfsrv_object *object, u64 offset, struct iov_iter 
 	file = file_get(object, MAY_WRITE);
 	if (IS_ERR(file))
 		return PTR_ERR(file);
-	err = wait_for_thaw(object) ?: write_file(object, file, offset, data, stability, result);
+	err = write_file(object, file, offset, data, stability, result);
 	file_put(file);
 	return err;
 }

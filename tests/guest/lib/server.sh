@@ -105,7 +105,9 @@ server_unload() {
 		umount /proc/fs/nfsd || return
 	fi
 	for module in nfsrv_rdma nfsrv nfsd; do
-		[[ ! -d /sys/module/$module ]] || rmmod "$module" || return
+		# On a busy host, signing off with rpcbind may outlast a stop.
+		[[ ! -d /sys/module/$module ]] || wait_until 5 rmmod "$module" ||
+			rmmod "$module" || return
 	done
 }
 
