@@ -181,14 +181,18 @@ void waiters_reap(struct state_client *client, const struct inode *inode)
 	reap(client, inode, NULL);
 }
 
+/* Takes over @waiter: once it is in the list, a reap may free it. */
 static void keep_waiter(struct state_client *client, struct lock_attempt *waiter)
 {
+	bool woken;
+
 	waiter->expires = jiffies + lease_jiffies(client->state);
 	spin_lock(&client->lock);
 	list_add_tail(&waiter->link, &client->waiters);
 	WRITE_ONCE(client->waiter_count, client->waiter_count + 1);
+	woken = READ_ONCE(waiter->woken);
 	spin_unlock(&client->lock);
-	if (READ_ONCE(waiter->woken))
+	if (woken)
 		callbacks_kick(client);
 }
 
