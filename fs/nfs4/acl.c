@@ -70,6 +70,7 @@ static void put_ace(struct ace_writer *writer, const struct posix_acl_entry *ent
 	u32 mask = mask_of(permissions, d_is_dir(writer->file->dentry));
 	bool group = entry->e_tag == ACL_GROUP;
 	unsigned int i;
+	u32 id;
 
 	if (deny && !permissions)
 		return;
@@ -87,9 +88,8 @@ static void put_ace(struct ace_writer *writer, const struct posix_acl_entry *ent
 			return;
 		}
 	}
-	writer->err =
-		nfs4_put_principal(writer->file->call, writer->out, group, group ? __kgid_val(entry->e_gid) : __kuid_val(entry->e_uid)) ?:
-			writer->err;
+	id = group ? __kgid_val(entry->e_gid) : __kuid_val(entry->e_uid);
+	writer->err = nfs4_put_principal(writer->file->call, writer->out, group, id) ?: writer->err;
 }
 
 /*

@@ -111,8 +111,7 @@ int nfs4_setclientid_confirm(struct nfs4_compound *c)
 int nfs4_renew(struct nfs4_compound *c)
 {
 	u64 client_id = xdr_get_u64(c->in);
+	int err = nfs4_decoded(c->in) ?: nfs4_identify(c, client_id);
 
-	return nfs4_decoded(c->in)		   ?:
-		       nfs4_identify(c, client_id) ?:
-						     state_renew(c->call, c->client);
+	return err ?: state_renew(c->call, c->client);
 }

@@ -84,7 +84,7 @@ static int find_child(struct nfs4_compound *c, struct nfsrv_object *child)
 {
 	struct xdr_bytes name = xdr_get_bytes(c->in, U32_MAX);
 	const struct nfsrv_object *dir = &c->here.object;
-	int err = nfs4_decoded(c->in) ?: nfs4_expect_type(dir, S_IFDIR) ?: nfs4_check_name(name);
+	int err = nfs4_decoded(c->in) ?: nfs4_check_entry(dir, name);
 
 	if (err)
 		return err;

@@ -68,11 +68,6 @@ static int get_kind(struct xdr_reader *in, struct nfsrv_creation *what)
 	}
 }
 
-static int check_place(const struct nfsrv_object *dir, struct xdr_bytes name)
-{
-	return nfs4_expect_type(dir, S_IFDIR) ?: nfs4_check_name(name);
-}
-
 int nfs4_create(struct nfs4_compound *c)
 {
 	struct nfs4_new_attrs attrs __free(new_attrs) = {};
@@ -83,7 +78,7 @@ int nfs4_create(struct nfs4_compound *c)
 	struct xdr_bytes name = xdr_get_bytes(c->in, U32_MAX);
 
 	attrs.is_directory = what.type == S_IFDIR;
-	err = nfs4_get_new_attrs(c, &attrs) ?: err ?: check_place(dir, name);
+	err = nfs4_get_new_attrs(c, &attrs) ?: err ?: nfs4_check_entry(dir, name);
 	if (!err)
 		err = nfs4_make(dir, name, &what, &attrs, &made);
 
@@ -107,7 +102,7 @@ int nfs4_remove(struct nfs4_compound *c)
 	struct xdr_bytes name = xdr_get_bytes(c->in, U32_MAX);
 	const struct nfsrv_object *dir = &c->here.object;
 	struct nfsrv_change change = {};
-	int err = nfs4_decoded(c->in) ?: check_place(dir, name) ?: check_grace(c);
+	int err = nfs4_decoded(c->in) ?: nfs4_check_entry(dir, name) ?: check_grace(c);
 
 	if (!err)
 		err = object_remove(dir, name, 0, &change);
@@ -122,10 +117,10 @@ int nfs4_rename(struct nfs4_compound *c)
 	struct xdr_bytes from_name = xdr_get_bytes(c->in, U32_MAX);
 	struct xdr_bytes to_name = xdr_get_bytes(c->in, U32_MAX);
 	struct nfsrv_change from_change = {}, to_change = {};
-	int err = nfs4_decoded(c->in) ?: check_place(from, from_name) ?: check_place(to, to_name);
+	int err = nfs4_decoded(c->in) ?: nfs4_check_entry(from, from_name);
 
 	if (!err)
-		err = check_grace(c);
+		err = nfs4_check_entry(to, to_name) ?: check_grace(c);
 	if (err)
 		return err;
 
@@ -142,7 +137,7 @@ int nfs4_link(struct nfs4_compound *c)
 	struct xdr_bytes name = xdr_get_bytes(c->in, U32_MAX);
 	const struct nfsrv_object *dir = &c->here.object;
 	struct nfsrv_change change = {};
-	int err = nfs4_decoded(c->in) ?: check_place(dir, name);
+	int err = nfs4_decoded(c->in) ?: nfs4_check_entry(dir, name);
 
 	if (!err)
 		err = object_link(&c->saved.object, dir, name, &change);

@@ -209,6 +209,7 @@ u32 nfs4_status(int err);
 int nfs4_decoded(struct xdr_reader *in);
 int nfs4_expect_type(const struct nfsrv_object *object, umode_t type);
 int nfs4_check_name(struct xdr_bytes name);
+int nfs4_check_entry(const struct nfsrv_object *dir, struct xdr_bytes name);
 void nfs4_get_bitmap(struct xdr_reader *in, struct nfs4_bitmap *bitmap);
 void nfs4_put_bitmap(struct xdr_writer *out, const struct nfs4_bitmap *bitmap);
 void nfs4_get_plain_stateid(struct xdr_reader *in, struct stateid *id);

@@ -108,8 +108,8 @@ static void get_claim(struct nfs4_compound *c, struct open_arguments *args)
 static int get_arguments(struct nfs4_compound *c, struct open_arguments *args,
 			 struct nfs4_new_attrs *attrs)
 {
+	int err, turn_err = 0;
 	u32 access;
-	int err;
 
 	args->seqid = xdr_get_u32(c->in);
 	access = xdr_get_u32(c->in);
@@ -122,10 +122,10 @@ static int get_arguments(struct nfs4_compound *c, struct open_arguments *args,
 	get_claim(c, args);
 	/* An OPEN that fails for its attributes has still used its seqid. */
 	if (!c->req->parked)
-		err = nfs4_take_open_turn(c, args->client_id, args->request.owner, args->seqid) ?:
-												  err;
-	if (err)
-		return err;
+		turn_err = nfs4_take_open_turn(c, args->client_id, args->request.owner,
+					       args->seqid);
+	if (turn_err || err)
+		return turn_err ?: err;
 
 	if (!args->request.access || access & ~known_access_bits(c) ||
 	    args->want > NFS4_SHARE_WANT_CANCEL || args->request.deny & ~NFS4_SHARE_DENY_BOTH ||
@@ -143,7 +143,7 @@ static int find_or_make(const struct nfsrv_object *dir, struct open_arguments *a
 {
 	struct nfsrv_creation creation = args->creation;
 	bool existing_will_do = !args->create || creation.mode == NFSRV_CREATE_UNCHECKED;
-	int err = nfs4_expect_type(dir, S_IFDIR) ?: nfs4_check_name(args->name);
+	int err = nfs4_check_entry(dir, args->name);
 
 	if (err)
 		return err;
@@ -354,9 +354,10 @@ int nfs4_open(struct nfs4_compound *c)
 	struct nfs4_new_attrs attrs __free(new_attrs) = {};
 	struct nfs4_opened_name found = {};
 	struct open_arguments args = {};
-	int err = get_arguments(c, &args, &attrs) ?:
-						    nfsrv_grant_check(c->call, c->here.object.grant);
+	int err = get_arguments(c, &args, &attrs);
 
+	if (!err)
+		err = nfsrv_grant_check(c->call, c->here.object.grant);
 	/* A reclaimed delegation may be recalled during grace, and its opens must then be sent. */
 	if (!err && args.claim != NFS4_OPEN_CLAIM_DELEGATE_CUR &&
 	    args.claim != NFS4_OPEN_CLAIM_DELEG_CUR_FH)

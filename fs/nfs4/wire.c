@@ -64,6 +64,12 @@ int nfs4_check_name(struct xdr_bytes name)
 	return 0;
 }
 
+/* For an operation on @name in @dir. */
+int nfs4_check_entry(const struct nfsrv_object *dir, struct xdr_bytes name)
+{
+	return nfs4_expect_type(dir, S_IFDIR) ?: nfs4_check_name(name);
+}
+
 void nfs4_get_bitmap(struct xdr_reader *in, struct nfs4_bitmap *bitmap)
 {
 	u32 i, count = xdr_get_bounded(in, BITMAP_WORDS_MAX);

@@ -34,8 +34,10 @@ static int change_xattr(struct nfs4_compound *c, struct xdr_bytes key,
 			const struct xdr_bytes *value, int flags)
 {
 	struct nfsrv_change change = {};
-	int err = nfs4_decoded(c->in) ?:
-					object_set_xattr(&c->here.object, key, value, flags, &change);
+	int err = nfs4_decoded(c->in);
+
+	if (!err)
+		err = object_set_xattr(&c->here.object, key, value, flags, &change);
 
 	nfs4_put_change(c->out, &change);
 	return xattr_error(err);

@@ -34,29 +34,6 @@ int state_walk_clients(struct nfsrv_state *state, unsigned long *position,
 	return err;
 }
 
-static void find_ranges(const struct state_object *lock, struct state_object_view *view)
-{
-	struct file_lock_context *context = READ_ONCE(lock->file->inode->i_flctx);
-	struct file_lock *held;
-
-	if (!context)
-		return;
-	spin_lock(&context->flc_lock);
-	list_for_each_entry(held, &context->flc_posix, NFSRV_LOCK_LIST) {
-		struct state_range *range;
-
-		if (nfsrv_lock(held, owner) != lock->owner ||
-		    view->range_count++ >= STATE_VIEW_RANGES)
-			continue;
-		range = &view->ranges[view->range_count - 1];
-		range->offset = held->fl_start;
-		range->length = held->fl_end == OFFSET_MAX ? U64_MAX :
-							     held->fl_end - held->fl_start + 1;
-		range->write = nfsrv_lock(held, type) == F_WRLCK;
-	}
-	spin_unlock(&context->flc_lock);
-}
-
 /* Needs the file's lock, and an object that is still good. */
 static void describe(struct state_object *object, struct state_object_view *view, char *buffer)
 {
@@ -76,7 +53,7 @@ static void describe(struct state_object *object, struct state_object_view *view
 	if (object->kind == STATE_OPEN)
 		view->deny = open_of(object)->deny;
 	else if (object->kind == STATE_LOCK)
-		find_ranges(object, view);
+		view->range_count = lock_ranges(object, view->ranges, STATE_VIEW_RANGES);
 	else
 		view->recalled = !list_empty_careful(&delegation_of(object)->recall_link);
 }

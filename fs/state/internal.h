@@ -188,8 +188,14 @@ bool memory_was_short(struct nfsrv_state *state);
 /* lock.c */
 void lock_end(struct state_object *lock);
 bool lock_has_waiters(struct state_object *lock);
-bool lock_holds_ranges(struct state_object *lock);
+unsigned int lock_ranges(const struct state_object *lock, struct state_range *ranges,
+			 unsigned int room);
 void waiters_reap(struct state_client *client, const struct inode *inode);
+
+static inline bool lock_holds_ranges(const struct state_object *lock)
+{
+	return lock_ranges(lock, NULL, 0);
+}
 
 /* nfsdcld.c */
 typedef int nfsdcld_visitor(struct nfsrv_state *state, const u8 *name, u32 length,

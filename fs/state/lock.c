@@ -108,6 +108,13 @@ static void describe(struct file_lock *lock, struct nfsrv_file *opened, void *ow
 	lock->fl_end = min_t(u64, last, OFFSET_MAX);
 }
 
+static void range_of(const struct file_lock *lock, struct state_range *range)
+{
+	range->write = nfsrv_lock(lock, type) != F_RDLCK;
+	range->offset = lock->fl_start;
+	range->length = lock->fl_end == OFFSET_MAX ? U64_MAX : lock->fl_end - lock->fl_start + 1;
+}
+
 static int report_conflict(const struct nfsrv_object *file, struct file_lock *conflict,
 			   struct state_range *range)
 {
@@ -121,10 +128,7 @@ static int report_conflict(const struct nfsrv_object *file, struct file_lock *co
 	if (holder)
 		refcount_inc(&holder->references);
 	range->holder = holder;
-	range->write = nfsrv_lock(conflict, type) != F_RDLCK;
-	range->offset = conflict->fl_start;
-	range->length = conflict->fl_end == OFFSET_MAX ? U64_MAX :
-							 conflict->fl_end - conflict->fl_start + 1;
+	range_of(conflict, range);
 	return -NFS4ERR_DENIED;
 }
 
@@ -434,19 +438,26 @@ bool lock_has_waiters(struct state_object *lock)
 	return context && locks_owner_has_blockers(context, lock->owner);
 }
 
-bool lock_holds_ranges(struct state_object *lock)
+/* Counts the ranges that a good lock holds, and gives the first @room of them. */
+unsigned int lock_ranges(const struct state_object *lock, struct state_range *ranges,
+			 unsigned int room)
 {
 	struct file_lock_context *context = READ_ONCE(lock->file->inode->i_flctx);
-	struct file_lock *range;
-	bool held = false;
+	unsigned int count = 0;
+	struct file_lock *held;
 
 	if (!context)
-		return false;
+		return 0;
 	spin_lock(&context->flc_lock);
-	list_for_each_entry(range, &context->flc_posix, NFSRV_LOCK_LIST)
-		held |= nfsrv_lock(range, owner) == lock->owner;
+	list_for_each_entry(held, &context->flc_posix, NFSRV_LOCK_LIST) {
+		if (nfsrv_lock(held, owner) != lock->owner)
+			continue;
+		if (count < room)
+			range_of(held, &ranges[count]);
+		count++;
+	}
 	spin_unlock(&context->flc_lock);
-	return held;
+	return count;
 }
 
 /* Goes round the stateids of an NFSv4.0 lock-owner. Each comes with a reference. */

@@ -36,8 +36,7 @@ void state_show_client(struct seq_file *seq, struct state_client *client)
 	silent = client->active ? 0 : jiffies - client->renewed;
 	seq_printf(seq, "clientid: 0x%llx\n", client->id);
 	seq_printf(seq, "address: \"%pISpc\"\n", &client->address.any);
-	seq_printf(seq, "status: %s\n",
-		   silent > lease_jiffies(client->state) ? "courtesy" : "confirmed");
+	seq_printf(seq, "status: %s\n", client_has_lapsed(client) ? "courtesy" : "confirmed");
 	seq_printf(seq, "seconds from last renew: %lu\n", silent / HZ);
 	seq_puts(seq, "name: ");
 	show_quoted(seq, client->name, client->name_length);
