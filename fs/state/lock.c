@@ -401,6 +401,23 @@ int state_test_lock(struct state_client *client, const struct nfsrv_object *file
 	return err;
 }
 
+/* Would unlocking @gap leave a piece of one range on either side? */
+static bool splits_a_range(const struct state_object *lock, const struct file_lock *gap)
+{
+	struct file_lock_context *context = READ_ONCE(lock->file->inode->i_flctx);
+	struct file_lock *held;
+	bool splits = false;
+
+	if (!context)
+		return false;
+	spin_lock(&context->flc_lock);
+	list_for_each_entry(held, &context->flc_posix, NFSRV_LOCK_LIST)
+		splits |= nfsrv_lock(held, owner) == lock->owner &&
+			  held->fl_start < gap->fl_start && held->fl_end > gap->fl_end;
+	spin_unlock(&context->flc_lock);
+	return splits;
+}
+
 int state_unlock(struct state_client *client, const struct nfsrv_object *file, struct stateid *id,
 		 const struct state_range *range)
 {
@@ -411,10 +428,11 @@ int state_unlock(struct state_client *client, const struct nfsrv_object *file, s
 	if (err)
 		return err;
 	attempt = attempt_alloc(lock, range, F_UNLCK);
-	/* Unlocking the middle of a range makes two, so even this has a limit. */
-	if (!attempt || (range->offset && range->length != U64_MAX &&
-			 resource_exceeds(client, STATE_RANGES, 2)))
-		err = -NFS4ERR_DELAY;
+	/* Unlocking the middle of a range makes two, so that has a limit. No other unlock has. */
+	if (!attempt)
+		err = -ENOMEM;
+	else if (resource_exceeds(client, STATE_RANGES, 2) && splits_a_range(lock, &attempt->lock))
+		err = nfsrv_refuse(file->call, -NFS4ERR_DELAY, "too many locks");
 	else
 		err = vfs_lock_file(file_of(attempt->opened), F_SETLK, &attempt->lock, NULL);
 	if (attempt)

@@ -230,6 +230,27 @@ TEST(splitting_a_lock_does_not_escape_the_limit, NFSRV_ONLY)
 	OK(file.session, file.put, unlock(lock, WHOLE_FILE));
 }
 
+/* Or those who have used up the total would keep everyone else's locks held. */
+TEST(unlocking_works_past_the_limit, NFSRV_ONLY)
+{
+	struct file file, other;
+	struct message lock, others_lock;
+
+	limit("max_locks", 8);
+	file = OPEN_FILE(NEW_CLIENT(), "file");
+	other = OPEN_FILE(NEW_CLIENT(), "other");
+	lock = with_seqid(take_lock(file, "locker", RANGE(WRITE_LT, 10, 10)), 0);
+	others_lock = with_seqid(take_lock(other, "locker", WHOLE_FILE), 0);
+	for (int i = 0; i < 20; i++)
+		TRY(other.session, other.put, unlock(others_lock, RANGE(WRITE_LT, 2 * i + 1, 1)));
+
+	FAILS(NFS4ERR_DELAY, file.session, file.put, unlock(lock, RANGE(WRITE_LT, 15, 1)));
+	OK(file.session, file.put, unlock(lock, RANGE(WRITE_LT, 10, 1)));
+	OK(file.session, file.put, unlock(lock, RANGE(WRITE_LT, 19, 1)));
+	OK(file.session, file.put, unlock(lock, RANGE(WRITE_LT, 11, 8)));
+	OK(file.session, OP(FREE_STATEID, lock));
+}
+
 static void check_no_delegation(struct session *session, const char *name)
 {
 	struct result *result = OPEN_FILE(session, name, READING, .want = WANT_READ).result;
