@@ -129,8 +129,8 @@ static int open_locked(struct state_file *file, struct state_owner *owner,
 	bool added = !open;
 	int err = 0;
 
-	/* NFSv4.0 makes no exception for the owner's own open (RFC 7530 section 9.9). */
-	if (open_conflicts(file, owner->order ? NULL : open,
+	/* The owner's own open counts too (section 9.7). */
+	if (open_conflicts(file, NULL,
 			   request->access | (request->truncate ? NFS4_SHARE_ACCESS_WRITE : 0),
 			   request->deny))
 		return -NFS4ERR_SHARE_DENIED;

@@ -214,6 +214,17 @@ TEST(reservation_holds_against_other_owners_and_anonymous_calls)
 	OK(other, file.put, write_byte(ANONYMOUS));
 }
 
+TEST(reservation_holds_against_its_own_owner)
+{
+	struct session *session = NEW_CLIENT();
+	struct file file = OPEN_FILE(session, "file", READING, WRITING);
+
+	FAILS(NFS4ERR_SHARE_DENIED, session, here(), OPEN("file", WRITING));
+	FAILS(NFS4ERR_SHARE_DENIED, session, here(), OPEN("file", READING, READING));
+	CHECK_SAME(OPEN_FILE(session, "file", READING, WRITING).stateid,
+		   with_seqid(file.stateid, 2));
+}
+
 TEST(downgrade_gives_up_access_and_reservations)
 {
 	struct session *session = NEW_CLIENT(), *other = NEW_CLIENT();
