@@ -54,6 +54,17 @@ static int put_entry_attrs(struct nfs4_listing *listing, struct xdr_bytes name)
 	return 0;
 }
 
+/* Takes back an entry that there is no room for. Want of memory must not pass for a small count. */
+static bool stop_before(struct nfs4_listing *listing, u32 start)
+{
+	struct xdr_writer *out = listing->c->out;
+
+	if (out->error == -ENOMEM && !listing->entries)
+		listing->err = -ENOMEM;
+	xdr_rewind(out, start);
+	return false;
+}
+
 static bool put_entry(struct nfsrv_listing *base, const struct nfsrv_entry *entry)
 {
 	struct nfs4_listing *listing = container_of(base, struct nfs4_listing, base);
@@ -71,10 +82,8 @@ static bool put_entry(struct nfsrv_listing *base, const struct nfsrv_entry *entr
 	xdr_put_bool(out, true);
 	xdr_put_u64(out, entry->cookie);
 	xdr_put_bytes(out, entry->name.data, entry->name.length);
-	if (xdr_failed(out)) {
-		xdr_rewind(out, start);
-		return false;
-	}
+	if (xdr_failed(out))
+		return stop_before(listing, start);
 	err = put_entry_attrs(listing, entry->name);
 	/* It is gone, or in the pseudo filesystem it leads to no export. */
 	if (err == -ENOENT) {
@@ -85,10 +94,8 @@ static bool put_entry(struct nfsrv_listing *base, const struct nfsrv_entry *entr
 		listing->err = err;
 		return false;
 	}
-	if (xdr_failed(out) || xdr_written(out) + TRAILER_SIZE > listing->end) {
-		xdr_rewind(out, start);
-		return false;
-	}
+	if (xdr_failed(out) || xdr_written(out) + TRAILER_SIZE > listing->end)
+		return stop_before(listing, start);
 	listing->names_room = room;
 	listing->entries++;
 	return true;

@@ -155,6 +155,15 @@ static void attempt_free(struct lock_attempt *attempt)
 	kfree(attempt);
 }
 
+static int attempt_run(struct lock_attempt *attempt, struct file_lock *conflict)
+{
+	struct file *file = file_of(attempt->opened);
+	int err = vfs_lock_file(file, F_SETLK, &attempt->lock, conflict);
+
+	/* That is the VFS's word for having no memory for a range. */
+	return err == -ENOLCK && !file->f_op->lock ? -ENOMEM : err;
+}
+
 static void reap(struct state_client *client, const struct inode *inode,
 		 const struct state_owner *owner)
 {
@@ -214,7 +223,11 @@ static int take_range(struct state_object *lock, const struct nfsrv_object *file
 	if (!attempt)
 		return -ENOMEM;
 	conflict = locks_alloc_lock();
-	if (!conflict || resource_exceeds(client, STATE_RANGES, 1)) {
+	if (!conflict) {
+		err = -ENOMEM;
+		goto out;
+	}
+	if (resource_exceeds(client, STATE_RANGES, 1)) {
 		err = nfsrv_refuse(file->call, -NFS4ERR_DELAY, "too many locks");
 		goto out;
 	}
@@ -226,7 +239,7 @@ static int take_range(struct state_object *lock, const struct nfsrv_object *file
 	    READ_ONCE(client->waiter_count) < WAITERS_MAX)
 		nfsrv_lock(&attempt->lock, flags) |= FL_SLEEP;
 
-	err = vfs_lock_file(opened, F_SETLK, &attempt->lock, conflict);
+	err = attempt_run(attempt, conflict);
 	if (err == FILE_LOCK_DEFERRED) {
 		keep_waiter(client, attempt);
 		attempt = NULL;
@@ -434,7 +447,7 @@ int state_unlock(struct state_client *client, const struct nfsrv_object *file, s
 	else if (resource_exceeds(client, STATE_RANGES, 2) && splits_a_range(lock, &attempt->lock))
 		err = nfsrv_refuse(file->call, -NFS4ERR_DELAY, "too many locks");
 	else
-		err = vfs_lock_file(file_of(attempt->opened), F_SETLK, &attempt->lock, NULL);
+		err = attempt_run(attempt, NULL);
 	if (attempt)
 		attempt_free(attempt);
 	if (!err)
