@@ -59,14 +59,14 @@ static struct state_callback *callback_about(struct state_delegation *delegation
 	return callback;
 }
 
-/* It does not sleep. If memory is short, the sweep calls it again. */
-static void recall(struct state_delegation *delegation)
+/* Returns whether it has queued a CB_RECALL: with no memory, the sweep will. It does not sleep. */
+static bool recall(struct state_delegation *delegation)
 {
 	struct state_client *client = delegation->base.client;
 	struct state_callback *callback = NULL;
 
 	if (client_expire_if_lapsed(client))
-		return;
+		return false;
 	spin_lock(&client->lock);
 	if (!READ_ONCE(delegation->base.status) && !delegation->recall_queued) {
 		if (list_empty(&delegation->recall_link)) {
@@ -77,8 +77,10 @@ static void recall(struct state_delegation *delegation)
 		delegation->recall_queued = callback;
 	}
 	spin_unlock(&client->lock);
-	if (callback)
-		callback_queue(callback);
+	if (!callback)
+		return false;
+	callback_queue(callback);
+	return true;
 }
 
 static bool lease_broken(struct file_lease *lease)
@@ -379,17 +381,18 @@ static struct state_delegation *next_neglected(struct state_client *client, bool
 void delegations_sweep(struct state_client *client, bool crowded)
 {
 	struct state_delegation *delegation;
-	bool overdue = true;
+	bool overdue, progress = true;
 
-	while (overdue && (delegation = next_neglected(client, &overdue))) {
+	while (progress && (delegation = next_neglected(client, &overdue))) {
 		if (overdue)
 			grace_update_record(client, true);
 		mutex_lock(&delegation->base.file->lock);
 		if (!overdue)
-			recall(delegation);
+			progress = recall(delegation);
 		else if (!delegation->base.status)
 			stateid_revoke(&delegation->base, -NFS4ERR_DELEG_REVOKED);
 		stateid_unlock(&delegation->base);
+		cond_resched();
 	}
 	if (READ_ONCE(state_delegation_mode) == STATE_DELEGATE_OFF)
 		recall_some(client, atomic_read(&client->usage[STATE_DELEGATIONS]));
