@@ -30,18 +30,17 @@ static struct known_client *record_of(const struct state_client *client)
 	return known && principal_may_reclaim(client, &known->digest) ? known : NULL;
 }
 
-static bool add_name(struct hlist_head *list, const u8 *name, u32 length,
+/* A name that was lost would cost its client a reclaim, or allow one that is not due. */
+static void add_name(struct hlist_head *list, const u8 *name, u32 length,
 		     const struct state_digest *digest)
 {
-	struct known_client *known = kmalloc(struct_size(known, name, length), GFP_KERNEL);
+	struct known_client *known;
 
-	if (!known)
-		return false;
+	known = kmalloc(struct_size(known, name, length), GFP_KERNEL | __GFP_NOFAIL);
 	known->digest = *digest;
 	known->length = length;
 	memcpy(known->name, name, length);
 	hlist_add_head(&known->link, list);
-	return true;
 }
 
 /* Called by nfsdcld's write, while grace_start() holds the lock and waits for it. */
@@ -50,8 +49,7 @@ static int add_known(struct nfsrv_state *state, const u8 *name, u32 length,
 {
 	if (find_known(state, name, length))
 		return 0;
-	if (!add_name(&state->known[name_bucket(name, length)], name, length, digest))
-		return -ENOMEM;
+	add_name(&state->known[name_bucket(name, length)], name, length, digest);
 	state->known_count++;
 	return 0;
 }
@@ -259,8 +257,11 @@ void grace_forget_client(struct state_client *client)
 	if (!READ_ONCE(state->running) || !READ_ONCE(client->confirmed))
 		return;
 	mutex_lock(&state->record_lock);
-	if (remove_record(state, client->name, client->name_length) && state->owed_count < OWED_MAX)
-		state->owed_count += add_name(&state->owed_removals, client->name,
-					      client->name_length, &client->principal.digest);
+	if (remove_record(state, client->name, client->name_length) &&
+	    state->owed_count < OWED_MAX) {
+		add_name(&state->owed_removals, client->name, client->name_length,
+			 &client->principal.digest);
+		state->owed_count++;
+	}
 	mutex_unlock(&state->record_lock);
 }

@@ -87,6 +87,7 @@ void state_revoke_filesystem(struct nfsrv_state *state, const struct super_block
 			if (!object->status && object->sb == sb)
 				stateid_revoke(object, revocation_status(object));
 			stateid_unlock(object);
+			cond_resched();
 		}
 		state_client_put(client);
 	}
@@ -156,6 +157,9 @@ int state_create(struct nfsrv_net *nn)
 
 void state_destroy(struct nfsrv_net *nn)
 {
+	/* An insertion that ran out of memory may have left empty nodes. */
+	xa_destroy(&nn->state->clients);
+	xa_destroy(&nn->state->sessions);
 	kfree(nn->state);
 }
 
