@@ -7,6 +7,8 @@
 #include "internal.h"
 
 #define RETRY_MAX HZ
+/* How many that wait to be tried again are passed over in search of one that is due. */
+#define PASSED_MAX 64
 
 /* Takes a reference to the client. */
 struct state_callback *callback_alloc(struct state_client *client, enum state_callback_kind kind,
@@ -17,6 +19,7 @@ struct state_callback *callback_alloc(struct state_client *client, enum state_ca
 	if (!callback)
 		return NULL;
 	callback->client = client_get(client);
+	atomic_inc(&client->callback_count);
 	callback->kind = kind;
 	callback->not_before = jiffies;
 	callback->expires = jiffies + lease_jiffies(client->state);
@@ -29,12 +32,11 @@ static void finish(struct state_callback *callback, int status)
 		delegation_answered(callback, status);
 	if (callback->delegation)
 		state_put(callback->delegation);
-	if (callback->kind == STATE_CB_NOTIFY_LOCK) {
-		atomic_dec(&callback->client->notifications);
+	if (callback->owner)
 		state_owner_put(callback->owner);
-	}
 	if (callback->kind == STATE_CB_NULL)
 		WRITE_ONCE(callback->client->path.probing, false);
+	atomic_dec(&callback->client->callback_count);
 	state_client_put(callback->client);
 	kfree(callback);
 }
@@ -126,6 +128,7 @@ static struct state_callback *next_due(struct state_client *client,
 				       struct state_back_address *address)
 {
 	struct state_callback *callback;
+	unsigned int passed = 0;
 
 	list_for_each_entry(callback, &client->callbacks, link) {
 		*transport = NULL;
@@ -133,6 +136,8 @@ static struct state_callback *next_due(struct state_client *client,
 			if (time_before(jiffies, callback->not_before)) {
 				queue_delayed_work(system_unbound_wq, &client->callback_work,
 						   callback->not_before - jiffies);
+				if (++passed == PASSED_MAX)
+					return NULL;
 				continue;
 			}
 			*transport = take_slot(callback, address);

@@ -11,6 +11,8 @@
 #define CONTENDED_BITS 12
 /* Between two CB_RECALL_ANYs to one client. */
 #define RECALL_ANY_INTERVAL (5 * HZ)
+/* A recall can outlast its delegation, so the limits on those do not bound a client's callbacks. */
+#define UNANSWERED_MAX 128
 
 unsigned int state_delegation_mode = STATE_DELEGATE_WRITE;
 unsigned int state_delegation_backoff_ms = 30000;
@@ -214,6 +216,8 @@ static bool can_be_recalled(struct state_client *client)
 {
 	bool can;
 
+	if (atomic_read(&client->callback_count) >= UNANSWERED_MAX)
+		return false;
 	spin_lock(&client->lock);
 	can = !client->revoked_delegations && client_has_back_channel(client);
 	spin_unlock(&client->lock);

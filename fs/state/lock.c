@@ -48,13 +48,12 @@ static void waiter_woken(struct file_lock *lock)
 
 	WRITE_ONCE(waiter->woken, true);
 	/* This is only a hint: the client polls as well. */
-	if (atomic_read(&owner->client->notifications) >= WAITERS_MAX)
+	if (atomic_read(&owner->client->callback_count) >= WAITERS_MAX)
 		return;
 	callback = callback_alloc(owner->client, STATE_CB_NOTIFY_LOCK, GFP_ATOMIC | __GFP_NOWARN);
 	if (!callback)
 		return;
 	refcount_inc(&owner->references);
-	atomic_inc(&owner->client->notifications);
 	callback->owner = owner;
 	callback->handle = waiter->handle;
 	callback_queue(callback);

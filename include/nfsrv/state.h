@@ -236,7 +236,8 @@ struct state_client {
 	struct list_head waiters;
 	unsigned int waiter_count;
 	struct list_head callbacks;
-	atomic_t notifications;
+	/* Those in the queue and those in flight. It needs no lock. */
+	atomic_t callback_count;
 	unsigned long asked_for_fewer;
 	/* NFSv4.0: open-owners that were used within a lease, the oldest first. */
 	struct list_head recent_owners;

@@ -132,6 +132,34 @@ TEST(callbacks_fill_the_slots_and_then_queue, NFSRV_ONLY)
 	CHECK_EQ(AWAIT(session, CB_RECALL)->slot, callbacks[2]->slot);
 }
 
+/* Each recall that waits for the slot keeps its delegation's memory, returned or not. */
+TEST(unanswered_callbacks_are_limited, NFSRV_ONLY)
+{
+	struct session *session = NEW_CLIENT(.back_slots = 1);
+	struct callback *first;
+	struct file file;
+	int unanswered = 2;
+
+	set_sysctl("delegation_backoff_ms", "0");
+	session->silent = true;
+	first = recall_of_new_file(session, "in-flight");
+	DELEGATED(session, "waiting", DELEGATE_READ);
+	provoke_recall("waiting");
+	while ((file = OPEN_FILE(session, "file", READING, .want = WANT_READ))
+		       .result->delegation_type == DELEGATE_READ) {
+		provoke_recall("file");
+		give_back(file);
+		CHECK(++unanswered <= 128);
+	}
+	CHECK_EQ(unanswered, 128);
+	CHECK_EQ(file.result->why_none, WND4_RESOURCE);
+
+	session->silent = false;
+	answer(first);
+	AWAIT(session, CB_RECALL);
+	DELEGATED(session, "file", DELEGATE_READ);
+}
+
 TEST(recall_is_repeated_after_a_delay_error)
 {
 	struct session *session = NEW_CLIENT();
