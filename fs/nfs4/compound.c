@@ -15,6 +15,7 @@
 #define TAG_MAX NFS4_OPAQUE_LIMIT
 /* An operation's number and status. */
 #define RESULT_HEADER 8
+#define MEMORY_WAIT HZ
 
 /* Makes @object, and its reference, the current filehandle. */
 void nfs4_move_to(struct nfs4_compound *c, struct nfsrv_object *object)
@@ -134,6 +135,9 @@ static u32 run_operation(struct nfs4_compound *c)
 		err = nfs4_decoded(c->in) ?: -NFS4ERR_OP_ILLEGAL;
 	}
 
+	/* NFS4ERR_DELAY would have the client repeat the operations that went before. */
+	if (unlikely(err == -ENOMEM))
+		rpc_retry_later(c->req, NULL, MEMORY_WAIT);
 	if (unlikely(c->req->parked)) {
 		xdr_seek(c->in, args_start);
 		xdr_rewind(c->out, start);

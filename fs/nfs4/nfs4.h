@@ -5,7 +5,7 @@
  *
  * An operation decodes its arguments, acts, and encodes what follows its status.
  * It returns 0, -errno or -NFS4ERR_*; after an error, what it encoded is dropped.
- * If it parks the request, it is run again from its top.
+ * If it parks the request or returns -ENOMEM, it may be run again from its top.
  */
 #ifndef NFSRV_NFS4_H
 #define NFSRV_NFS4_H

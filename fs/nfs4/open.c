@@ -183,7 +183,7 @@ static int open_name(struct nfs4_compound *c, struct open_arguments *args,
 
 static void keep_for_next_run(struct nfs4_compound *c, const struct nfs4_opened_name *found)
 {
-	if (!c->req->parked || !found->created || c->opened_name)
+	if (!found->created || c->opened_name)
 		return;
 	c->opened_name = kmemdup(found, sizeof(*found), GFP_KERNEL | __GFP_NOFAIL);
 	dget(found->file.dentry);
@@ -366,7 +366,8 @@ int nfs4_open(struct nfs4_compound *c)
 		state_enroll(c->client);
 	if (!err)
 		err = open_file(c, &args, &attrs, &found);
-	keep_for_next_run(c, &found);
+	if (c->req->parked || err == -ENOMEM)
+		keep_for_next_run(c, &found);
 	object_put(&found.file);
 	return err;
 }
