@@ -36,10 +36,28 @@ static struct message park_write(struct connection *connection, int block)
 	return call;
 }
 
+/* Each datagram is a send of its own, during which another worker may send the next. */
+static struct message datagram_for(uint32_t xid)
+{
+	static struct message arrived[BATCH + 2];
+	static unsigned int count;
+
+	for (unsigned int i = 0;; i++) {
+		CHECK(i < ARRAY_SIZE(arrived));
+		if (i == count)
+			arrived[count++] = receive_message(call_connection);
+		if (message_word(arrived[i], WORD_XID) == xid)
+			return arrived[i];
+	}
+}
+
 static struct message reply_to(struct message call)
 {
-	struct message reply = receive_message(call_connection);
+	struct message reply;
 
+	if (call_connection->route.udp)
+		return datagram_for(message_word(call, WORD_XID));
+	reply = receive_message(call_connection);
 	CHECK_EQ(message_word(reply, WORD_XID), message_word(call, WORD_XID));
 	return reply;
 }
