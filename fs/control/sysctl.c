@@ -73,6 +73,7 @@ static struct ctl_table knobs[] = {
 	NUMBER("max_workers", rpc_max_workers, 1, 65536),
 	NUMBER("max_connections", rpc_max_connections, 1, 1 << 20),
 	NUMBER("max_memory_mib", rpc_max_memory_mib, 16, 1 << 20),
+	NUMBER("max_kerberos_contexts", rpc_max_gss_contexts, 1, 1 << 24),
 	NUMBER("accounting", nfsrv_accounting, 0, 1),
 	NUMBER("recall_wait_ms", nfsrv_recall_wait_ms, 0, 60000),
 	WORD("readahead", nfsrv_readahead_rules.heuristic, heuristics),

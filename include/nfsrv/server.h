@@ -18,6 +18,7 @@ struct socket;
 extern unsigned int rpc_max_workers;
 extern unsigned int rpc_max_connections;
 extern unsigned int rpc_max_memory_mib;
+extern unsigned int rpc_max_gss_contexts;
 
 /* Per CPU, and made of nothing but unsigned longs. */
 struct rpc_counters {

@@ -44,7 +44,6 @@ struct gss_server {
 	struct xarray contexts;
 	/* Under the xarray's lock. */
 	unsigned int count;
-	unsigned int limit;
 	u32 next_index;
 	unsigned long eviction_hand;
 	/* The watchdog's own. */
@@ -132,10 +131,6 @@ struct gss_error {
 	enum rpc_auth_stat status;
 };
 
-/* dispatch.c */
-void rpc_note_refusal(struct rpc_request *req, enum refusal_kind kind, const char *reason);
-void rpc_provoke_retransmission(struct rpc_request *req);
-
 /* gss_call.c */
 const struct gss_error *rpc_gss_authenticate(struct rpc_request *req);
 void rpc_gss_put_verifier(struct rpc_request *req);
@@ -150,6 +145,7 @@ bool gss_callback_open(struct gss_call *call, struct rpc_request *req, u32 flavo
 		       struct xdr_bytes verifier);
 
 /* gss_context.c */
+void rpc_gss_init(void);
 int rpc_gss_create(struct rpc_server *server);
 void rpc_gss_destroy(struct rpc_server *server);
 void rpc_gss_expire(struct rpc_server *server);

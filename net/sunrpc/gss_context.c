@@ -16,6 +16,8 @@
 #define SWEEP_STEP 256
 #define EVICTION_SEARCH 64
 
+unsigned int rpc_max_gss_contexts;
+
 struct gss_context *gss_context_alloc(void)
 {
 	struct gss_context *context = kzalloc(sizeof(*context), GFP_KERNEL);
@@ -67,7 +69,7 @@ static void make_room(struct gss_server *gss)
 {
 	unsigned int spared = 0;
 
-	while (READ_ONCE(gss->count) >= gss->limit) {
+	while (READ_ONCE(gss->count) >= READ_ONCE(rpc_max_gss_contexts)) {
 		struct gss_context *context = next_context(gss, &gss->eviction_hand);
 
 		if (!context)
@@ -77,6 +79,8 @@ static void make_room(struct gss_server *gss)
 		else
 			gss_context_remove(gss, context);
 		gss_context_put(context);
+		/* After the limit is lowered, there may be many. */
+		cond_resched();
 	}
 }
 
@@ -170,13 +174,17 @@ void rpc_gss_expire(struct rpc_server *server)
 }
 
 /* Four contexts for each MiB of RAM: with their keys, a full table takes about 3% of it. */
+void rpc_gss_init(void)
+{
+	rpc_max_gss_contexts = clamp(totalram_pages() >> (20 - PAGE_SHIFT - 2), 1024UL, 1UL << 20);
+}
+
 int rpc_gss_create(struct rpc_server *server)
 {
 	struct gss_server *gss = kzalloc(sizeof(*gss), GFP_KERNEL);
 
 	if (!gss)
 		return -ENOMEM;
-	gss->limit = clamp(totalram_pages() >> (20 - PAGE_SHIFT - 2), 1024UL, 1UL << 20);
 	xa_init_flags(&gss->contexts, XA_FLAGS_ALLOC);
 	init_rwsem(&gss->upcalls);
 	INIT_LIST_HEAD(&gss->asking);

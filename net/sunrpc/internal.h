@@ -35,10 +35,14 @@ bool rpc_delay_continues(struct rpc_request *req);
 
 /* dispatch.c */
 enum rpc_outcome rpc_dispatch(struct rpc_request *req);
+void rpc_note_refusal(struct rpc_request *req, enum refusal_kind kind, const char *reason);
+void rpc_provoke_retransmission(struct rpc_request *req);
 
 /* memory.c */
 int rpc_requests_init(void);
 void rpc_requests_exit(void);
+void rpc_request_charge_parked(struct rpc_request *req);
+void rpc_request_uncharge_parked(struct rpc_request *req);
 void rpc_request_charge_reply(struct rpc_request *req);
 bool rpc_request_hold(struct rpc_request *req);
 bool rpc_transport_has_room_to_wait(struct rpc_transport *transport);

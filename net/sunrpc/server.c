@@ -153,6 +153,7 @@ int rpc_module_init(void)
 
 	if (err)
 		return err;
+	rpc_gss_init();
 	err = rpc_sched_init();
 	if (err)
 		goto no_scheduler;

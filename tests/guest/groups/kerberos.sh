@@ -14,7 +14,7 @@ teardown() {
 	kerberos_test_down
 }
 
-check_program gss calls bad_input
+check_program gss calls bad_input bounds
 
 for flavor in krb5 krb5i krb5p; do
 	check_kerberos_fio tcp 3 $flavor
