@@ -194,6 +194,9 @@ bool gather_join(const struct nfsrv_object *object, const struct nfsrv_flush *fl
 	if (!(object->grant->flags & NFSEXP_GATHERED_WRITES) ||
 	    flush->file->file->f_op->fsync == noop_fsync || outcome_of_this_operation(object->call))
 		return false;
+	/* This wait is not refused for lack of room, so it must not hold what earlier READs gave. */
+	if (xdr_writer_memory(&req->reply) > RPC_OVERHEAD_MAX)
+		return false;
 	gather = gather_of(flush->file->node);
 	member = gather ? kzalloc(sizeof(*member), GFP_KERNEL) : NULL;
 	if (!member)

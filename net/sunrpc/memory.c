@@ -139,13 +139,32 @@ void rpc_request_charge(struct rpc_request *req, u32 bytes)
 }
 EXPORT_SYMBOL_GPL(rpc_request_charge);
 
+/* What its runs have allocated. That is charged whenever no worker has the request. */
+static u32 growth_of(const struct rpc_request *req)
+{
+	return xdr_reader_memory(&req->args) + xdr_writer_memory(&req->reply);
+}
+
+void rpc_request_charge_parked(struct rpc_request *req)
+{
+	rpc_request_charge(req, growth_of(req));
+}
+
+/* Before the next run. Whoever waits for memory is woken when the request is freed. */
+void rpc_request_uncharge_parked(struct rpc_request *req)
+{
+	u32 bytes = growth_of(req);
+
+	req->charged -= bytes;
+	atomic_sub(bytes, &req->transport->memory);
+	percpu_counter_add_batch(&req->server->memory, -(s64)bytes, COUNTER_BATCH);
+}
+
 void rpc_request_charge_reply(struct rpc_request *req)
 {
-	const struct xdr_writer *out = &req->reply;
-
-	req->unsent = out->payload.length + (out->allocated ? out->capacity : 0);
-	if (req->unsent) {
-		rpc_request_charge(req, req->unsent);
+	req->unsent = xdr_writer_memory(&req->reply);
+	if (req->unsent || unlikely(req->args.rest)) {
+		rpc_request_charge(req, growth_of(req));
 		atomic_add(req->unsent, &req->transport->unsent);
 	}
 }

@@ -290,6 +290,8 @@ static unsigned int run_request(struct rpc_worker *worker, struct rpc_request *r
 	if (rpc_request_hold(req))
 		return 0;
 
+	if (unlikely(req->procedure))
+		rpc_request_uncharge_parked(req);
 	/* A call that has begun runs to its end, so that it can let go of what it holds. */
 	if (req->procedure || !rpc_transport_closed(req->transport)) {
 		worker->request = req;
@@ -303,10 +305,12 @@ static unsigned int run_request(struct rpc_worker *worker, struct rpc_request *r
 			return 0;
 		return account_cost(req);
 	}
-	if (outcome == RPC_WAIT)
+	if (outcome == RPC_WAIT) {
+		rpc_request_charge_parked(req);
 		rpc_wait_commit(req);
-	else
+	} else {
 		rpc_request_free(req);
+	}
 	return 0;
 }
 

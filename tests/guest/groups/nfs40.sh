@@ -14,4 +14,4 @@ teardown() {
 	nfs4_down
 }
 
-check_program nfs4 nfs40_identity nfs40_owners nfs40_callbacks nfs40_recovery
+check_program nfs4 nfs40_identity nfs40_owners nfs40_callbacks nfs40_parking nfs40_recovery
