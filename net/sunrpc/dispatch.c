@@ -142,12 +142,22 @@ void rpc_provoke_retransmission(struct rpc_request *req)
 		rpc_transport_close(req->transport);
 }
 
+/*
+ * SYSTEM_ERR would tell of it, but Linux then gives up after two quick retries, even on
+ * a hard mount, and the data that it was writing back is lost.
+ */
+static void drop_for_lack_of_memory(struct rpc_request *req)
+{
+	rpc_note_refusal(req, REFUSED_RESOURCE, "out of memory");
+	rpc_provoke_retransmission(req);
+}
+
 /* Returns false if the call gets no reply. */
 static bool refuse_gss(struct rpc_request *req, const struct gss_error *error)
 {
 	if (error->answer == GSS_NO_MEMORY) {
-		refuse_call(req, RPC_SYSTEM_ERR, error->reason);
-		return true;
+		drop_for_lack_of_memory(req);
+		return false;
 	}
 	rpc_count(req->server, bad_auth);
 	if (error->answer == GSS_DENY) {
@@ -256,19 +266,24 @@ static enum rpc_outcome run_call(struct rpc_request *req)
 		rpc_reply_cache_end(req, !err && !req->transient);
 	if (likely(!err))
 		return RPC_SEND;
+	if (err == -EBADMSG && req->args.error == -ENOMEM)
+		err = -ENOMEM;
+	if (err == -ENOMEM)
+		drop_for_lack_of_memory(req);
 	if (err == -EJUKEBOX)
 		rpc_provoke_retransmission(req);
-	if (err == -ECANCELED || err == -EJUKEBOX)
+	if (err == -ECANCELED || err == -EJUKEBOX || err == -ENOMEM)
 		return RPC_DROP;
 
 	if (!admitted) {
 		rpc_count(req->server, bad_client);
 		refuse_credential(req, RPC_AUTH_BADCRED, REFUSED_UNKNOWN_CLIENT,
 				  "client is in no export list");
-	} else if (err == -EBADMSG && req->args.error != -ENOMEM) {
+	} else if (err == -EBADMSG) {
 		refuse_call(req, RPC_GARBAGE_ARGS, "malformed arguments");
 	} else {
-		refuse_call(req, RPC_SYSTEM_ERR, "out of memory or reply space");
+		refuse_call(req, RPC_SYSTEM_ERR,
+			    err == -EBUSY ? "too many calls are waiting" : "no room for the reply");
 	}
 	return RPC_SEND;
 }
@@ -288,8 +303,8 @@ enum rpc_outcome rpc_dispatch(struct rpc_request *req)
 	enum rpc_outcome outcome = RPC_SEND;
 
 	if (!req->procedure && !read_header(req))
-		return RPC_DROP;
-	if (req->procedure)
+		outcome = RPC_DROP;
+	else if (req->procedure)
 		outcome = run_call(req);
 	if (outcome == RPC_SEND && trace_nfsrv_reply_enabled())
 		trace_nfsrv_reply(req, result_status(req));

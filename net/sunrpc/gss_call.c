@@ -21,7 +21,7 @@ ANSWER(expired_context, GSS_DENY, "Kerberos context has expired", RPCSEC_GSS_CTX
 ANSWER(used_up, GSS_DENY, "sequence numbers are used up", RPCSEC_GSS_CTXPROBLEM);
 ANSWER(cannot_sign, GSS_DENY, "cannot sign the reply", RPCSEC_GSS_CTXPROBLEM);
 ANSWER(bad_body, GSS_GARBAGE, "bad checksum of the arguments");
-ANSWER(no_memory, GSS_NO_MEMORY, "out of memory");
+ANSWER(no_memory, GSS_NO_MEMORY);
 ANSWER(replayed, GSS_DISCARD, "replayed sequence number");
 /* This call may be a new one, which an NFSv4 client would wait for without end. */
 ANSWER(too_old, GSS_DISCONNECT, "sequence number is too old");

@@ -102,18 +102,20 @@ static void negotiation_free(struct gss_negotiation *negotiation)
 	kfree(negotiation);
 }
 
+/* A local sender may still change its pages, so the header comes from the copy that was checked. */
 static int copy_call(struct gss_negotiation *negotiation, const struct xdr_reader *in)
 {
-	struct kvec flat = { (void *)in->head + GSS_CREDENTIAL_POSITION, negotiation->length };
+	u32 head = min(negotiation->length, in->head_length - GSS_CREDENTIAL_POSITION);
 	struct iov_iter iter;
 
 	if (gss_buffer_alloc(&negotiation->message, negotiation->length))
 		return -ENOMEM;
-	if (in->pages)
-		xdr_pages_iter(in->pages, GSS_CREDENTIAL_POSITION, negotiation->length, &iter);
-	else
-		iov_iter_kvec(&iter, ITER_SOURCE, &flat, 1, negotiation->length);
-	gss_buffer_fill(&negotiation->message, 0, &iter, negotiation->length);
+	memcpy(page_address(negotiation->message.pages[0]), in->head + GSS_CREDENTIAL_POSITION,
+	       head);
+	if (head < negotiation->length) {
+		xdr_pages_iter(in->pages, in->head_length, negotiation->length - head, &iter);
+		gss_buffer_fill(&negotiation->message, head, &iter, negotiation->length - head);
+	}
 	return 0;
 }
 
@@ -122,6 +124,7 @@ static int begin(struct rpc_request *req)
 	struct gss_negotiation *negotiation;
 	struct xdr_payload token;
 	u32 own_pages;
+	int err;
 
 	xdr_get_payload(&req->args, &token);
 	if (xdr_failed(&req->args) || !iov_iter_count(&token.iter) ||
@@ -134,9 +137,10 @@ static int begin(struct rpc_request *req)
 	negotiation->length = xdr_position(&req->args) - GSS_CREDENTIAL_POSITION;
 	own_pages = PAGE_ALIGN(negotiation->length) + PAGE_SIZE;
 	negotiation->cost = req->charged + own_pages;
-	if (!count_waiting(req, negotiation->cost) || copy_call(negotiation, &req->args)) {
+	err = count_waiting(req, negotiation->cost) ? copy_call(negotiation, &req->args) : -EBUSY;
+	if (err) {
 		negotiation_free(negotiation);
-		return -ENOMEM;
+		return err;
 	}
 
 	rpc_request_charge(req, own_pages);

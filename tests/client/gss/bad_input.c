@@ -9,6 +9,7 @@
 
 #include "../nfs3/client.h"
 #include "context.h"
+#include "views.h"
 
 #define MAXSEQ 0x80000000U
 #define TWO_DAYS (2 * 24 * 3600)
@@ -292,6 +293,32 @@ static void signal_daemon(int number)
 static void wake_daemon(void)
 {
 	signal_daemon(SIGCONT);
+}
+
+/* RFC 5531 section 9. Each call takes 130 KiB or more of the 512 KiB that one address has. */
+TEST(creation_that_finds_no_room_is_a_system_error, SHORT, NFSRV_ONLY)
+{
+	const uint32_t expected[] = { REPLY, MSG_ACCEPTED, AUTH_NONE, 0, SYSTEM_ERR };
+	struct connection *flood = CONNECT(.source = "127.0.0.10");
+	struct message reply;
+	uint32_t first = message_word(NULL_CALL(), WORD_XID) + 1;
+
+	signal_daemon(SIGSTOP);
+	test_defer(wake_daemon);
+	for (int i = 0; i < 4; i++)
+		send_message(flood, creation_call((struct message){ pattern(64 * KIB), 64 * KIB }));
+	reply = receive_message(flood);
+	CHECK(message_word(reply, WORD_XID) - first < 4);
+	CHECK_EQ(reply.size, 4 + sizeof(expected));
+	for (size_t i = 0; i < ARRAY_SIZE(expected); i++)
+		CHECK_EQ(message_word(reply, i + 1), expected[i]);
+	CHECK_SAYS(nfsrvctl("why"), "too many calls are waiting");
+
+	wake_daemon();
+	for (int i = 0; i < 3; i++)
+		CHECK(GSS_ERROR(creation_result(receive_message(flood)).major));
+	call_connection = flood;
+	login("alice");
 }
 
 TEST(stalled_daemon_holds_up_only_a_bounded_queue, NFSRV_ONLY, .seconds = 120)
