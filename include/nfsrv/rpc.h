@@ -39,8 +39,8 @@ struct rpc_procedure {
 	const char *name;
 	/*
 	 * Decodes, acts and encodes. Returns 0 to send the reply, -EBADMSG if
-	 * the arguments failed to decode, or -ECANCELED to send nothing; any
-	 * other error is answered with SYSTEM_ERR.
+	 * the arguments failed to decode, -ECANCELED to send nothing, or -ENOMEM
+	 * to make the client send the call again. Others give SYSTEM_ERR.
 	 */
 	rpc_handler *run;
 	/*

@@ -56,9 +56,9 @@ struct gss_server {
 	atomic_t waiting_by_host[GSS_HOST_BUCKETS];
 	/* Held for reading over an upcall, and for writing to drop the answers to old ones. */
 	struct rw_semaphore upcalls;
-	/* The negotiations that may be waiting for the daemon, and the lock of that list. */
+	/* The negotiations that may be waiting for the daemon. */
 	struct list_head asking;
-	spinlock_t asking_lock;
+	spinlock_t asking_lock; /* guards @asking */
 };
 
 /* Only @used and the sequence numbers change. The last reference needs process context. */
