@@ -33,14 +33,39 @@ struct session *connect_as(struct client *client)
 	return session;
 }
 
+static void set_up(struct session *session, const char *address)
+{
+	struct result *offer = OK(session, setclientid(session->client, address));
+
+	OK(session, confirmation(offer));
+	session->client->id = offer->client;
+}
+
 struct session *establish(struct client *client, const char *address)
 {
 	struct session *session = connect_as(client);
-	struct result *offer = OK(session, setclientid(client, address));
 
-	OK(session, confirmation(offer));
-	client->id = offer->client;
+	set_up(session, address);
 	find_here(session);
+	return session;
+}
+
+struct session *uncallable_client(struct client *client, uint32_t minor_version,
+				  struct connection *connection)
+{
+	struct session *session;
+
+	session_minor_version = minor_version;
+	if (minor_version) {
+		session = join_server(client,
+				      OPTIONS(.no_back_channel = true, .connection = connection));
+		OK(session, RECLAIM_COMPLETE);
+		return session;
+	}
+	session = allocate(sizeof(*session));
+	session->client = client;
+	session->connection = connection;
+	set_up(session, "");
 	return session;
 }
 

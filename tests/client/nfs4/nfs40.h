@@ -18,6 +18,9 @@ struct session *connect_as(struct client *client);
 /* SETCLIENTID and its confirmation. */
 struct session *establish(struct client *client, const char *address);
 struct session *new_client_40(void);
+/* Of any minor version, which becomes session_minor_version. It gets no delegations. */
+struct session *uncallable_client(struct client *client, uint32_t minor_version,
+				  struct connection *connection);
 
 /* An open-owner or a lock-owner. Each operation that is built for it takes its next seqid. */
 struct owner {
