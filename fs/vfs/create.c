@@ -77,6 +77,11 @@ static int finish_attributes(const struct nfsrv_object *child, const struct nfsr
 	attrs.ia_valid &= ~ATTR_MODE;
 	if (what->type != S_IFREG || !attrs.ia_size)
 		attrs.ia_valid &= ~ATTR_SIZE;
+	/* Setting the size takes away the set-id bits that this very call has asked for. */
+	if (attrs.ia_valid & ATTR_SIZE && inode->i_mode & (S_ISUID | S_ISGID)) {
+		attrs.ia_valid |= ATTR_MODE;
+		attrs.ia_mode = inode->i_mode;
+	}
 	/* Some clients always send their own ids. That must not fail a squashed user's create. */
 	if (!uid_eq(current_fsuid(), GLOBAL_ROOT_UID))
 		attrs.ia_valid &= ~(ATTR_UID | ATTR_GID);
