@@ -88,6 +88,7 @@ int object_read(const struct nfsrv_object *object, u64 offset, u32 count, struct
 u32 object_leading_hole(const struct nfsrv_object *object, u64 offset, u32 count)
 {
 	struct inode *inode = object_inode(object);
+	struct path path = object_path(object);
 	u64 end = i_size_read(inode), data = offset;
 	bool eof;
 	int err;
@@ -99,5 +100,9 @@ u32 object_leading_hole(const struct nfsrv_object *object, u64 offset, u32 count
 	if (err == -ENXIO)
 		data = i_size_read(inode);
 	end = min3(end, data, offset + count);
-	return end >= offset + PAGE_SIZE ? end - offset : 0;
+	if (end < offset + PAGE_SIZE)
+		return 0;
+	/* The hole may be all that the call reads. */
+	touch_atime(&path);
+	return end - offset;
 }
