@@ -55,7 +55,7 @@ int nfs3_access(struct rpc_request *req)
 	int allowed, err;
 
 	nfs3_get_handle(&req->args, &file.handle);
-	wanted = xdr_get_u32(&req->args);
+	wanted = xdr_get_u32(&req->args) & NFS3_ACCESS_FULL;
 	if (xdr_failed(&req->args))
 		return -EBADMSG;
 

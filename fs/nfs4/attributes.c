@@ -4,18 +4,6 @@
  */
 #include "nfs4.h"
 
-/* RFC 8276 section 8.5. Extended attributes go by the right to read or write the file. */
-static int xattr_access(const struct nfsrv_object *file)
-{
-	u32 supported;
-	int allowed = object_access(file, NFS4_ACCESS_READ | NFS4_ACCESS_MODIFY, &supported);
-
-	if (allowed < 0)
-		return allowed;
-	return (allowed & NFS4_ACCESS_READ ? NFS4_ACCESS_XAREAD | NFS4_ACCESS_XALIST : 0) |
-	       (allowed & NFS4_ACCESS_MODIFY ? NFS4_ACCESS_XAWRITE : 0);
-}
-
 int nfs4_access(struct nfs4_compound *c)
 {
 	u32 supported, wanted = xdr_get_u32(c->in);
@@ -24,18 +12,11 @@ int nfs4_access(struct nfs4_compound *c)
 	if (xdr_failed(c->in))
 		return nfs4_decoded(c->in);
 
+	if (c->minor_version < 2 || !object_has_xattrs(&c->here.object))
+		wanted &= ~(NFS4_ACCESS_XAREAD | NFS4_ACCESS_XAWRITE | NFS4_ACCESS_XALIST);
 	allowed = object_access(&c->here.object, wanted, &supported);
 	if (allowed < 0)
 		return allowed;
-	wanted &= NFS4_ACCESS_XAREAD | NFS4_ACCESS_XAWRITE | NFS4_ACCESS_XALIST;
-	if (wanted && c->minor_version >= 2 && object_has_xattrs(&c->here.object)) {
-		int more = xattr_access(&c->here.object);
-
-		if (more < 0)
-			return more;
-		supported |= wanted;
-		allowed |= wanted & more;
-	}
 
 	xdr_put_u32(c->out, supported);
 	xdr_put_u32(c->out, allowed);

@@ -5,6 +5,7 @@
  */
 #include <linux/mount.h>
 #include <linux/nfs3.h>
+#include <linux/nfs4.h>
 
 #include "internal.h"
 
@@ -147,7 +148,15 @@ int object_permit(const struct nfsrv_object *object, int may)
 
 static int permission_for(umode_t mode, u32 bit)
 {
+	/* No other kind of file can have the extended attributes of RFC 8276. */
+	bool takes_xattrs = S_ISREG(mode) || S_ISDIR(mode);
+
 	switch (bit) {
+	case NFS4_ACCESS_XAREAD:
+	case NFS4_ACCESS_XALIST:
+		return takes_xattrs ? MAY_READ : 0;
+	case NFS4_ACCESS_XAWRITE:
+		return takes_xattrs ? MAY_WRITE : 0;
 	case NFS3_ACCESS_READ:
 		return MAY_READ;
 	case NFS3_ACCESS_LOOKUP:
@@ -173,7 +182,7 @@ static void note_missing(const struct nfsrv_object *object, u32 missing)
 }
 
 /*
- * Which of the ACCESS bits in @wanted the caller has; NFSv4 uses the same bits.
+ * Which of the ACCESS bits in @wanted the caller has; NFSv4 adds three to NFSv3's.
  * @supported gets those that mean something for this kind of file. Clients keep
  * the answer, so a check that could not be made is an error, and not a "no".
  */
@@ -184,7 +193,7 @@ int object_access(const struct nfsrv_object *object, u32 wanted, u32 *supported)
 
 	nfsrv_act_as(object->call, object->grant->cred);
 	*supported = 0;
-	for (bit = 1; bit & NFS3_ACCESS_FULL; bit <<= 1) {
+	for (bit = 1; bit <= min_t(u32, wanted, NFS4_ACCESS_XALIST); bit <<= 1) {
 		int may = wanted & bit ? permission_for(inode->i_mode, bit) : 0;
 		int err;
 
@@ -201,7 +210,7 @@ int object_access(const struct nfsrv_object *object, u32 wanted, u32 *supported)
 		else if (err != -EACCES && err != -EPERM && err != -EROFS)
 			return err;
 	}
-	if (*supported & ~allowed & ~NFS3_ACCESS_EXECUTE)
+	if (*supported & ~allowed & NFS3_ACCESS_FULL & ~NFS3_ACCESS_EXECUTE)
 		note_missing(object, *supported & ~allowed);
 	return allowed;
 }
