@@ -323,6 +323,7 @@ static int lock_locked(struct state_object *named, const struct nfsrv_object *fi
 		       struct state_lock_request *request)
 {
 	u32 access = request->range.write ? NFS4_SHARE_ACCESS_WRITE : NFS4_SHARE_ACCESS_READ;
+	int may = request->range.write ? MAY_WRITE : MAY_READ | NFSRV_MAY_READ_IF_EXEC;
 	struct state_object *lock = named;
 	struct state_owner *owner;
 	int err = request->reclaim ? 0 : check_new_lock(named->client);
@@ -332,6 +333,10 @@ static int lock_locked(struct state_object *named, const struct nfsrv_object *fi
 		return err;
 	if (!(named->access & access))
 		return -NFS4ERR_OPENMODE;
+	/* As for I/O, the stateid lends no rights to another user, or in another export. */
+	err = object_permit(file, may | NFSRV_MAY_OWNER);
+	if (err)
+		return err;
 	if (request->new_owner) {
 		err = owner_get(named->client, STATE_LOCK, request->owner, &owner);
 		if (!err) {

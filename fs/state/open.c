@@ -171,6 +171,9 @@ int state_open(struct state_client *client, const struct nfsrv_object *object,
 	struct state_file *file;
 	int err;
 
+	/* Like a write lock, shutting readers out takes the right to write. */
+	if (request->deny & NFS4_SHARE_DENY_READ)
+		may |= MAY_WRITE;
 	if (!(may & MAY_WRITE))
 		may |= NFSRV_MAY_READ_IF_EXEC;
 	err = object_permit(object, may) ?: owner_get(client, STATE_OPEN, request->owner, &owner);
