@@ -2,6 +2,9 @@
 /*
  * Making metadata stable, and owning up when data did not get there.
  */
+#include <linux/cred.h>
+#include <linux/magic.h>
+#include <linux/mount.h>
 #include <linux/random.h>
 
 #include "internal.h"
@@ -33,6 +36,62 @@ int check_writeback(struct nfsrv_file *file, errseq_t since, int err)
 	smp_store_release(&file->reported_error, since);
 	WRITE_ONCE(file->node->reported_error, since);
 	return err;
+}
+
+/*
+ * An aborted journal shows only in that no transaction can begin. Setting an ACL of
+ * no type begins one, and is then refused with nothing changed.
+ */
+static int check_ext4_journal(struct vfsmount *mount)
+{
+	struct super_block *sb = mount->mnt_sb;
+	const struct cred *caller;
+	int err;
+
+	if (READ_ONCE(sb->s_writers.frozen) != SB_UNFROZEN)
+		return 0;
+	err = mnt_want_write(mount);
+	if (err)
+		return err;
+	caller = override_creds(current_real_cred());
+	err = nfsrv_set_posix_acl(sb->s_root, 0, NULL);
+	revert_creds(caller);
+	mnt_drop_write(mount);
+	return err == -EROFS || err == -EIO ? -EIO : 0;
+}
+
+/* XFS shuts down before it lets go of a failed transaction. */
+static int check_xfs_log(struct vfsmount *mount)
+{
+	const struct path root = { .mnt = mount, .dentry = mount->mnt_root };
+	struct kstat unused;
+
+	return vfs_getattr(&root, &unused, 0, 0) == -EIO ? -EIO : 0;
+}
+
+/*
+ * Follows a flush that has succeeded. These filesystems report a failed commit only to
+ * those who were waiting for it. Whoever comes later is told that all is done.
+ */
+static int check_journal(struct vfsmount *mount)
+{
+	switch (mount->mnt_sb->s_magic) {
+	case EXT4_SUPER_MAGIC:
+		return check_ext4_journal(mount);
+	case XFS_SUPER_MAGIC:
+		return check_xfs_log(mount);
+	default:
+		return 0;
+	}
+}
+
+/* Its result goes to check_writeback(). */
+int flush_file(const struct nfsrv_flush *flush)
+{
+	struct file *file = flush->file->file;
+	int err = vfs_fsync_range(file, flush->start, flush->end, flush->data_only);
+
+	return err ?: check_journal(file->f_path.mnt);
 }
 
 static int sync_whole_filesystem(struct super_block *sb)
@@ -99,7 +158,9 @@ int commit_both(const struct nfsrv_object *first, const struct nfsrv_object *sec
 		err = commit_object(second);
 	if (met)
 		meeting_leave(first, round);
-	return err;
+	if (err || !(needs_commit(first) || needs_commit(second)))
+		return err;
+	return check_journal(first->grant->export->path.mnt);
 }
 
 int commit_metadata(const struct nfsrv_object *object)

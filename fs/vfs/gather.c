@@ -93,7 +93,7 @@ static int flush_batch(struct list_head *batch)
 		size++;
 	}
 	own_cred = override_creds(all.file->file->f_cred);
-	err = vfs_fsync_range(all.file->file, all.start, all.end, all.data_only);
+	err = flush_file(&all);
 	revert_creds(own_cred);
 
 	count_heuristic(gathered_calls, size);

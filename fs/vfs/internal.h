@@ -72,6 +72,7 @@ int conclude_change(const struct nfsrv_object *object, int err);
 /* commit.c */
 int commit_metadata(const struct nfsrv_object *object);
 int commit_both(const struct nfsrv_object *first, const struct nfsrv_object *second);
+int flush_file(const struct nfsrv_flush *flush);
 int check_writeback(struct nfsrv_file *file, errseq_t since, int err);
 
 static inline errseq_t sample_writeback(struct nfsrv_file *file)

@@ -52,11 +52,12 @@ static struct nfsrv_file *start_change(const struct nfsrv_object *object, errseq
 static int finish_change(const struct nfsrv_object *object, struct nfsrv_file *file, errseq_t since,
 			 int err, bool stable)
 {
+	const struct nfsrv_flush all = { .file = file, .end = OFFSET_MAX };
 	bool flush = stable && !(object->grant->flags & NFSEXP_ASYNC);
 
 	mutex_unlock(&file->node->change_lock);
 	if (!err)
-		err = check_writeback(file, since, flush ? vfs_fsync(file->file, false) : 0);
+		err = check_writeback(file, since, flush ? flush_file(&all) : 0);
 	file_put(file);
 	return err;
 }

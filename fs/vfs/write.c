@@ -32,11 +32,6 @@ static ssize_t write_data(const struct nfsrv_object *object, struct file *file, 
 	return written;
 }
 
-static int flush_alone(const struct nfsrv_flush *flush)
-{
-	return vfs_fsync_range(flush->file->file, flush->start, flush->end, flush->data_only);
-}
-
 /*
  * Takes the file's change lock, unless the call must wait. The line for it can be
  * long, and a freeze or a stop may have begun meanwhile.
@@ -91,7 +86,7 @@ static int write_file(const struct nfsrv_object *object, struct nfsrv_file *file
 	this_cpu_add(nn->counters->bytes_written, written);
 	if (gathered)
 		return -EJUKEBOX;
-	return check_writeback(file, flush.since, stable ? flush_alone(&flush) : 0);
+	return check_writeback(file, flush.since, stable ? flush_file(&flush) : 0);
 }
 
 int object_write(const struct nfsrv_object *object, u64 offset, struct iov_iter *data,
@@ -129,7 +124,7 @@ static int commit_file(const struct nfsrv_object *object, u64 offset, u32 count)
 	else if (gather_join(object, &flush, NULL))
 		err = -EJUKEBOX;
 	else
-		err = check_writeback(file, flush.since, flush_alone(&flush));
+		err = check_writeback(file, flush.since, flush_file(&flush));
 	file_put(file);
 	return err;
 }
