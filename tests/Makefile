@@ -64,7 +64,7 @@ $(BIN)/test-%: $$(call objects,$$*) $(OBJ)/libclient.a
 $(BIN)/test-rdma: $(OBJ)/client/nfs3/client.o
 $(BIN)/test-gss4: $(OBJ)/client/gss/context.o
 $(BIN)/test-access: $(addprefix $(OBJ)/client/,gss/context.o rdma/link.o)
-$(BIN)/test-access $(BIN)/test-differential \
+$(BIN)/test-access $(BIN)/test-differential $(BIN)/test-faults \
 $(BIN)/test-gss4 $(BIN)/test-mutation $(BIN)/test-floods: \
 	$(patsubst %,$(OBJ)/client/nfs4/%.o,callback client decode encode nfs40 session)
 $(BIN)/test-gss: $(addprefix $(OBJ)/client/,nfs3/client.o rdma/link.o rdma/offer.o)

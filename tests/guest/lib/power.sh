@@ -15,6 +15,8 @@ power_on() {
 
 power_off() {
 	server_export || return
+	! is_mounted /srv/power || ! nfsd_running ||
+		echo /srv/power >/proc/fs/nfsd/unlock_filesystem || return
 	! is_mounted /srv/power || wait_until 20 umount /srv/power || return
 	[[ ! -e /dev/mapper/power ]] || disk_unmap power || return
 	echo 0 >$POWER_DISK/power
