@@ -85,3 +85,21 @@ TEST(peer_vanishes_in_mid_transfer, SHORT, NFSRV_ONLY)
 	wait_for_connections(0);
 	check_serves(LINK());
 }
+
+static void restart(void)
+{
+	shell("server_up");
+}
+
+TEST(deaf_peer_does_not_delay_a_stop, NFSRV_ONLY)
+{
+	struct link *link = LINK(.announce = true, .deaf = true);
+	nfs_fh3 file = new_file("file", 0644, 20000);
+	uint64_t waits = counter("queue_waits");
+
+	for (int i = 0; i < 8; i++)
+		post(link, OFFER(NFS_CALL(READ, file, 0, 20000), .write = sink(link, 20000, 200)));
+	wait_for_counter("queue_waits", waits + 1);
+	test_defer(restart);
+	shell("expect_prompt_stop");
+}

@@ -113,6 +113,20 @@ test_nfs40_callbacks_use_kerberos() {
 }
 check nfs40_callbacks_use_kerberos short nfsrv-only
 
+check_program faults acceptor
+
+# The server tells the client when it drops its context for callbacks.
+test_stop_does_not_wait_for_a_silent_client() {
+	nfs4_up
+	kerberos_mount "$TEST_EXPORT" /mnt/1 vers=4.0,sec=krb5i
+	as_user alice touch /mnt/1/before-the-silence
+	wait_until 30 grep -x "callback state: UP" /proc/fs/nfsd/clients/*/info
+	trap 'tc qdisc delete dev lo root; nfs4_up; umount /mnt/1' EXIT
+	tc qdisc add dev lo root netem loss 100%
+	expect_prompt_stop
+}
+check stop_does_not_wait_for_a_silent_client nfsrv-only
+
 test_stop_does_not_wait_for_gssd() {
 	local gssd
 
@@ -123,6 +137,6 @@ test_stop_does_not_wait_for_gssd() {
 	trap "kill -CONT $gssd" EXIT
 	TEST_RESULTS=/run/results "$TEST_BUILD/bin/test-gss4" stalled/callback_waits_for_gssd >/run/output
 	expect_line "$(</run/output)" "ok .*"
-	nfsd_stop
+	expect_prompt_stop
 }
 check stop_does_not_wait_for_gssd short nfsrv-only

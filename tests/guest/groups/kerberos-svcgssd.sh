@@ -24,6 +24,8 @@ test_contexts_are_made_and_bad_tickets_refused() {
 }
 check contexts_are_made_and_bad_tickets_refused short nfsrv-only seconds=240
 
+check_program faults acceptor
+
 check_kerberos_fio tcp 3 krb5p short
 check_kerberos_fio tcp 4.2 krb5
 check_kerberos_fio rdma 4.2 krb5i

@@ -4,7 +4,7 @@
 # the Linux client, and losing the connection or the device under load.
 
 export RDMA_ADDRESS RDMA_PORT
-SERVER_NFSD_ARGS="--tcp --rdma=$RDMA_PORT"
+export SERVER_NFSD_ARGS="--tcp --rdma=$RDMA_PORT"
 
 setup() {
 	nfsd_stop
