@@ -61,7 +61,9 @@ struct shared {
 	size_t root_size;
 	bool cutting;
 	struct model files[CLIENTS][FILES];
-} * shared;
+};
+
+static struct shared *shared;
 
 static unsigned int seed, cut, checked[KINDS], lost[KINDS];
 static bool must_keep;
