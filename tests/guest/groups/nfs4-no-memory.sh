@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # NFSv4 with allocations that fail at chosen places. Only the debug kernel can do that.
 
-[[ -e /sys/kernel/debug/failslab/require-start ]] || return 0
+may_aim_failures || return 0
 
 nfs4_configure 90
 

@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 # Allocations that fail at chosen places. Only the debug kernel can do that.
 
-[[ -e /sys/kernel/debug/failslab/require-start ]] || return 0
+may_aim_failures || return 0
 
 setup() {
 	disk_make ext4 /dev/vdb "$TEST_EXPORT"
