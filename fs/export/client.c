@@ -15,6 +15,7 @@
 
 /* sunrpc.ko also denies an address for which it could not allocate an entry. */
 #define DENIALS_BELIEVED 4
+#define NEWCOMER_WAIT HZ
 
 struct hollow_request {
 	struct svc_rqst rqst;
@@ -44,6 +45,9 @@ int client_identify(struct nfsrv_call *call, struct nfsrv_caller *caller)
 	struct svc_rqst *rqst;
 	int status, denials = 0;
 
+	if (!newcomer_admit(call))
+		return nfsrv_refuse(call, rpc_retry_later(call->req, NULL, NEWCOMER_WAIT),
+				    "too many new addresses or users");
 	caller->groups = principal ? get_group_info(principal->groups) :
 				     claimed_groups(&caller->identity);
 	hollow = kvzalloc(sizeof(*hollow), GFP_KERNEL);
@@ -71,6 +75,8 @@ int client_identify(struct nfsrv_call *call, struct nfsrv_caller *caller)
 	caller->domain = rqst->rq_client;
 	caller->groups = rqst->rq_cred.cr_group_info;
 	kvfree(hollow);
+	if (caller->domain)
+		newcomer_note_user(call);
 
 	switch (status) {
 	case SVC_OK:

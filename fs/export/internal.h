@@ -90,6 +90,12 @@ const struct nfsrv_export *export_by_fsid(struct nfsrv_call *call, const struct 
 /* grant.c */
 void grants_free(struct nfsrv_net *nn, struct nfsrv_grant *grants);
 
+/* newcomer.c */
+int newcomers_init(void);
+void newcomers_exit(void);
+bool newcomer_admit(const struct nfsrv_call *call);
+void newcomer_note_user(const struct nfsrv_call *call);
+
 /* options.c */
 int export_parse_options(char **line, char *word, struct nfsrv_export *export);
 int export_validate(const struct nfsrv_export *export);

@@ -202,13 +202,21 @@ void nfsrv_exports_destroy(struct nfsrv_net *nn)
 
 int nfsrv_export_module_init(const struct nfsrv_export_ops *ops)
 {
+	int err = newcomers_init();
+
+	if (err)
+		return err;
 	export_ops = ops;
 	release_workqueue = alloc_workqueue("nfsrv_export", WQ_UNBOUND, 0);
-	return release_workqueue ? 0 : -ENOMEM;
+	if (release_workqueue)
+		return 0;
+	newcomers_exit();
+	return -ENOMEM;
 }
 
 void nfsrv_export_module_exit(void)
 {
 	rcu_barrier();
 	destroy_workqueue(release_workqueue);
+	newcomers_exit();
 }
