@@ -14,10 +14,15 @@
 struct state_callback *callback_alloc(struct state_client *client, enum state_callback_kind kind,
 				      gfp_t gfp)
 {
-	struct state_callback *callback = kzalloc(sizeof(*callback), gfp);
+	struct state_callback *callback;
 
+	/* The others follow from state that is limited already. */
+	if (kind == STATE_CB_NOTIFY_LOCK && resource_exceeds(client, STATE_EXTRA, 1))
+		return NULL;
+	callback = kzalloc(sizeof(*callback), gfp);
 	if (!callback)
 		return NULL;
+	resource_count(client, STATE_EXTRA, 1);
 	callback->client = client_get(client);
 	atomic_inc(&client->callback_count);
 	callback->kind = kind;
@@ -37,6 +42,7 @@ static void finish(struct state_callback *callback, int status)
 	if (callback->kind == STATE_CB_NULL)
 		WRITE_ONCE(callback->client->path.probing, false);
 	atomic_dec(&callback->client->callback_count);
+	resource_count(callback->client, STATE_EXTRA, -1);
 	state_client_put(callback->client);
 	kfree(callback);
 }

@@ -16,6 +16,7 @@ void state_client_put(struct state_client *client)
 	if (!refcount_dec_and_test(&client->references))
 		return;
 	xa_destroy(&client->stateids);
+	host_put(client->host);
 	kfree_rcu(client, rcu);
 	atomic_dec_return_release(&state->allocated);
 }
@@ -214,6 +215,11 @@ static struct state_client *client_alloc(struct nfsrv_call *call,
 	if (!client)
 		return NULL;
 	client->state = call->nn->state;
+	client->host = host_get(client->state, call->req->ends);
+	if (!client->host) {
+		kfree(client);
+		return NULL;
+	}
 	refcount_set(&client->references, 1);
 	client->verifier = exchange->verifier;
 	principal_init(&client->principal, call);

@@ -180,6 +180,8 @@ void grace_forget_client(struct state_client *client);
 /* limits.c */
 int limits_init(void);
 void limits_exit(void);
+struct state_host *host_get(struct nfsrv_state *state, const struct rpc_endpoints *ends);
+void host_put(struct state_host *host);
 u32 resource_take(struct state_client *client, enum state_resource resource, u32 wanted);
 void resource_count(struct state_client *client, enum state_resource resource, int change);
 bool resource_exceeds(struct state_client *client, enum state_resource resource, u32 factor);

@@ -4,8 +4,11 @@
  * name, and an NFSv4.0 open-owner also for a lease after its last operation.
  */
 #include <linux/rhashtable.h>
+#include <linux/sizes.h>
 
 #include "internal.h"
+
+#define SHORT_NAME_MAX 128
 
 struct owner_key {
 	const struct state_client *client;
@@ -97,6 +100,13 @@ static void free_order(struct state_owner *owner)
 	kfree(owner->order);
 }
 
+/* The allocator may double a long name. In NFSv4.0, the last result can hold another's name. */
+static int extra_kib(const struct state_owner *owner)
+{
+	return (owner->length > SHORT_NAME_MAX ? DIV_ROUND_UP(2 * owner->length, SZ_1K) : 0) +
+	       (owner->order ? 2 : 0);
+}
+
 /* Finds the owner or makes it. Returns -ENOSPC past the limit. */
 int owner_get(struct state_client *client, enum state_kind kind, struct xdr_bytes name,
 	      struct state_owner **owner)
@@ -123,6 +133,7 @@ int owner_get(struct state_client *client, enum state_kind kind, struct xdr_byte
 		resource_count(client, STATE_OWNERS, -1);
 		goto unused;
 	}
+	resource_count(client, STATE_EXTRA, extra_kib(new));
 	client_get(client);
 	*owner = new;
 	new = NULL;
@@ -149,6 +160,7 @@ void state_owner_put(struct state_owner *owner)
 	spin_unlock(&client->lock);
 	if (!last)
 		return;
+	resource_count(client, STATE_EXTRA, -extra_kib(owner));
 	free_order(owner);
 	kfree_rcu(owner, rcu);
 	resource_count(client, STATE_OWNERS, -1);

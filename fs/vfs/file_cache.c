@@ -14,7 +14,8 @@
 
 #include "internal.h"
 
-#define FILES_MAX 65536
+/* Each keeps an inode in memory. */
+#define FILES_MAX min(65536UL, 32 * (totalram_pages() >> (20 - PAGE_SHIFT)))
 #define IDLE_TIME (2 * HZ)
 #define SWEEP_INTERVAL (HZ / 2)
 

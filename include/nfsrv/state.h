@@ -43,6 +43,8 @@ enum state_resource {
 	STATE_LOCKS,
 	STATE_DELEGATIONS,
 	STATE_RANGES,
+	/* KiB that the others hold beyond their usual cost. Only their sum in bytes limits it. */
+	STATE_EXTRA,
 	STATE_RESOURCES,
 };
 
@@ -197,6 +199,7 @@ struct state_client {
 	struct state_protection protection;
 	u32 minor_version;
 	union rpc_address address;
+	struct state_host *host;
 	atomic_t usage[STATE_RESOURCES];
 
 	/*
