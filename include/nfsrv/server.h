@@ -49,6 +49,9 @@ struct rpc_server {
 	struct rpc_counters __percpu *counters;
 	struct rpc_refusals *refusals;
 	siphash_key_t hash_key;
+	/* The tag of an address whose stuck connections have filled @memory, or 0, and when. */
+	u32 hog;
+	unsigned long hog_seen;
 	/* Bytes that requests hold. */
 	struct percpu_counter memory;
 	/* The part of them in long calls from peers that no service has accepted yet. */

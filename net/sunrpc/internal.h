@@ -47,6 +47,8 @@ void rpc_request_charge_reply(struct rpc_request *req);
 bool rpc_request_hold(struct rpc_request *req);
 bool rpc_transport_has_room_to_wait(struct rpc_transport *transport);
 bool rpc_server_has_room_to_wait(struct rpc_server *server);
+bool rpc_request_try_charge(struct rpc_request *req, u32 bytes);
+void rpc_note_stuck_memory(struct rpc_server *server, u32 tag, s64 bytes);
 bool rpc_memory_tight(struct rpc_server *server);
 bool rpc_strangers_crowd(struct rpc_server *server);
 void rpc_wake_starved(struct rpc_server *server);
@@ -111,6 +113,16 @@ void rpc_wait_finish(struct rpc_request *req);
 static inline bool rpc_is_stranger(const struct rpc_transport *transport)
 {
 	return !test_bit(RPC_TRANSPORT_KNOWN, &transport->flags);
+}
+
+static inline u32 rpc_host_tag(const struct rpc_transport *transport)
+{
+	return transport->ends.host_hash | 1;
+}
+
+static inline bool rpc_is_hog(const struct rpc_transport *transport)
+{
+	return unlikely(READ_ONCE(transport->server->hog) == rpc_host_tag(transport));
 }
 
 static inline bool rpc_version_offered(const struct rpc_transport *transport,

@@ -5,6 +5,7 @@
  * on the client; no call fails for it.
  */
 #include <linux/mm.h>
+#include <linux/poison.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
@@ -17,6 +18,7 @@
 #define SMALL_CALL SZ_8K
 #define COUNTER_BATCH SZ_256K
 #define FREE_BATCH 16
+#define HOG_TIME (30 * HZ)
 
 unsigned int rpc_max_memory_mib;
 
@@ -30,6 +32,31 @@ static s64 memory_limit(void)
 bool rpc_memory_tight(struct rpc_server *server)
 {
 	return percpu_counter_read(&server->memory) > memory_limit() - 2 * RPC_PAYLOAD_MAX;
+}
+
+static bool uses_over_eighths(struct rpc_server *server, int eighths)
+{
+	return percpu_counter_read(&server->memory) > memory_limit() / 8 * eighths;
+}
+
+/*
+ * Closing stuck connections is not enough, since their address can open more. One that has
+ * tied up half of the memory is a hog, until it has held little for a while.
+ */
+void rpc_note_stuck_memory(struct rpc_server *server, u32 tag, s64 bytes)
+{
+	if (bytes > memory_limit() / (tag == server->hog ? 8 : 2)) {
+		WRITE_ONCE(server->hog, tag);
+		server->hog_seen = jiffies;
+	} else if (time_after(jiffies, server->hog_seen + HOG_TIME)) {
+		WRITE_ONCE(server->hog, 0);
+	}
+}
+
+static bool is_tight_for(struct rpc_transport *transport)
+{
+	return rpc_memory_tight(transport->server) ||
+	       (rpc_is_hog(transport) && uses_over_eighths(transport->server, 2));
 }
 
 /* Anyone can connect and announce a long call. Together such peers get an eighth. */
@@ -48,7 +75,7 @@ u32 rpc_reply_budget(const struct rpc_request *req)
 {
 	u32 limit = rpc_payload_limit(req);
 
-	return rpc_memory_tight(req->server) ? min_t(u32, limit, SMALL_CALL) : limit;
+	return is_tight_for(req->transport) ? min_t(u32, limit, SMALL_CALL) : limit;
 }
 
 /* The longest call that a transport may take in. */
@@ -83,8 +110,7 @@ static bool is_full(struct rpc_transport *transport)
 	if (likely(!delayed) || transport->ops->datagram)
 		return false;
 	/* Delayed replies must leave memory for the calls that wait for other reasons. */
-	return delayed > RPC_DELAYED_MAX ||
-	       percpu_counter_read(&transport->server->memory) > memory_limit() / 4;
+	return delayed > RPC_DELAYED_MAX || uses_over_eighths(transport->server, 2);
 }
 
 /* May it take in @length bytes of a call? If not, it is woken to ask again. */
@@ -94,10 +120,11 @@ bool rpc_transport_admit(struct rpc_transport *transport, u32 length)
 
 	if (unlikely(is_full(transport)) && watch_memory(transport) && is_full(transport))
 		return false;
-	if (likely(!rpc_memory_tight(server)) &&
+	if (likely(!is_tight_for(transport)) &&
 	    (length <= SMALL_CALL || !rpc_is_stranger(transport) || !rpc_strangers_crowd(server)))
 		return true;
-	if (length <= SMALL_CALL && rpc_transport_idle(transport))
+	if (length <= SMALL_CALL && !(rpc_is_hog(transport) && uses_over_eighths(server, 3)) &&
+	    rpc_transport_idle(transport))
 		return true;
 
 	spin_lock(&server->lock);
@@ -139,6 +166,16 @@ void rpc_request_charge(struct rpc_request *req, u32 bytes)
 }
 EXPORT_SYMBOL_GPL(rpc_request_charge);
 
+/* For memory that only saves work. It leaves the room that requests need to wait. */
+bool rpc_request_try_charge(struct rpc_request *req, u32 bytes)
+{
+	if (uses_over_eighths(req->server, 2) ||
+	    atomic_read(&req->transport->memory) > TRANSPORT_MEMORY_MAX / 4)
+		return false;
+	rpc_request_charge(req, bytes);
+	return true;
+}
+
 /* What its runs have allocated. That is charged whenever no worker has the request. */
 static u32 growth_of(const struct rpc_request *req)
 {
@@ -173,7 +210,7 @@ static bool peer_is_behind(struct rpc_transport *transport)
 {
 	int unsent = atomic_read(&transport->unsent);
 
-	return unsent > TRANSPORT_UNSENT_MAX || (unsent && rpc_memory_tight(transport->server));
+	return unsent > TRANSPORT_UNSENT_MAX || (unsent && is_tight_for(transport));
 }
 
 /*
@@ -228,9 +265,9 @@ static void uncharge(struct rpc_request *req)
 		rpc_transport_wake(transport);
 	}
 	percpu_counter_add_batch(&server->memory, -(s64)req->charged, COUNTER_BATCH);
-	/* The watchdog makes up for a wake-up that this unlocked look misses. */
+	/* The watchdog makes up for a wake-up that is missed, or left out for a hog. */
 	if (unlikely(!list_empty(&server->starved)) && !rpc_memory_tight(server) &&
-	    !rpc_strangers_crowd(server))
+	    !rpc_strangers_crowd(server) && !READ_ONCE(server->hog))
 		rpc_wake_starved(server);
 }
 
@@ -242,6 +279,9 @@ struct rpc_request *rpc_request_alloc(struct rpc_transport *transport, u32 lengt
 	if (!req)
 		return NULL;
 	memset(req, 0, offsetof(struct rpc_request, args));
+	/* The allocator poisons no object that has a constructor. */
+	if (page_poisoning_enabled_static())
+		memset(req->reply_buffer, POISON_FREE, RPC_INLINE_SIZE);
 	req->server = transport->server;
 	req->transport = rpc_transport_get(transport);
 	req->ends = &transport->ends;

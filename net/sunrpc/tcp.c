@@ -161,6 +161,9 @@ static int copy_crumb(struct tcp_connection *conn, const struct sk_buff *skb, u3
 	while (length) {
 		u32 part;
 
+		/* The record may end with its last page nearly empty. */
+		if (!crumbs->page)
+			rpc_request_charge(conn->incoming, PAGE_SIZE);
 		if (!crumbs->page || crumbs->offset == PAGE_SIZE) {
 			drop_crumbs(conn);
 			crumbs->page = alloc_page(GFP_KERNEL);
@@ -178,6 +181,20 @@ static int copy_crumb(struct tcp_connection *conn, const struct sk_buff *skb, u3
 		length -= part;
 	}
 	return 0;
+}
+
+/* A reference keeps all of a page, however little of it is ours, so the rest is charged too. */
+static bool may_borrow(struct rpc_request *req, struct page *page, u32 length)
+{
+	const struct xdr_pages *pages = &req->call_pages;
+	struct page *head = compound_head(page);
+
+	if (length < BORROW_MIN && pages->count >= BORROW_ALWAYS)
+		return false;
+	if (length == page_size(head) ||
+	    (pages->count && compound_head(pages->vec[pages->count - 1].bv_page) == head))
+		return true;
+	return rpc_request_try_charge(req, page_size(head) - length);
 }
 
 /* Takes references as splice(2) does, so that WRITE data is copied once, into the file. */
@@ -201,7 +218,7 @@ static int take_pages(struct tcp_connection *conn, const struct sk_buff *skb, u3
 		if (offset < frag_end) {
 			u32 part = min(end, frag_end) - offset;
 
-			if (part >= BORROW_MIN || pages->count < BORROW_ALWAYS)
+			if (may_borrow(conn->incoming, skb_frag_page(frag), part))
 				err = xdr_pages_add(pages, skb_frag_page(frag),
 						    skb_frag_off(frag) + offset - start, part);
 			else
@@ -409,6 +426,11 @@ static int fill_outbox(struct tcp_connection *conn, struct list_head *replies)
 
 		list_move_tail(&req->link, &conn->outbox_requests);
 		err = add_to_outbox(conn, &req->reply);
+		/* The outbox has a copy, and only one of the two is charged. */
+		if (unlikely(req->reply.allocated)) {
+			xdr_writer_release(&req->reply);
+			xdr_writer_init(&req->reply, req->reply_buffer, 0, 0);
+		}
 	}
 	return err;
 }
@@ -509,6 +531,9 @@ static void connection_close(struct rpc_transport *transport)
 	struct tcp_connection *conn = connection_of(transport);
 
 	rpc_socket_detach(&conn->base);
+	/* Or the socket would keep, for minutes, what its peer does not read. */
+	if (READ_ONCE(transport->send_stuck))
+		sock_no_linger(conn->base.socket->sk);
 	kernel_sock_shutdown(conn->base.socket, SHUT_RDWR);
 	cancel_work_sync(&conn->send_work);
 	/* Now that the transport is closed, this frees what is queued. */

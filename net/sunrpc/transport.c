@@ -6,6 +6,7 @@
  */
 #include <linux/module.h>
 #include <net/ipv6.h>
+#include <net/tcp.h>
 
 #include <nfsrv/callback.h>
 
@@ -15,7 +16,7 @@
 /* How long a peer may sit on half a call, or on a reply, while memory is short. */
 #define STUCK_TIMEOUT (10 * HZ)
 
-unsigned int rpc_max_connections = 8192;
+unsigned int rpc_max_connections;
 struct workqueue_struct *rpc_io_workqueue;
 /* Its work waits for work on the other queue, so the two cannot share their slots. */
 static struct workqueue_struct *teardown_workqueue;
@@ -234,19 +235,49 @@ static bool older_than(const unsigned long *stamp, unsigned long age)
 	return since && time_after(jiffies, since + age);
 }
 
+static bool is_stuck(const struct rpc_transport *transport, unsigned long age)
+{
+	return older_than(&transport->receive_stuck, age) ||
+	       older_than(&transport->send_stuck, age);
+}
+
+/* Boyer and Moore's vote: if one address has most of the stuck memory, it is left as @leader. */
+static void look_for_hog(struct rpc_server *server)
+{
+	struct rpc_transport *transport;
+	s64 lead = 0, held = 0;
+	u32 leader = 0;
+
+	list_for_each_entry(transport, &server->connections, link) {
+		int bytes = is_stuck(transport, HZ) ? atomic_read(&transport->memory) : 0;
+
+		lead += rpc_host_tag(transport) == leader ? bytes : -bytes;
+		if (lead < 0) {
+			leader = rpc_host_tag(transport);
+			lead = -lead;
+		}
+	}
+	list_for_each_entry(transport, &server->connections, link)
+		if (rpc_host_tag(transport) == leader && is_stuck(transport, HZ))
+			held += atomic_read(&transport->memory);
+	rpc_note_stuck_memory(server, leader, held);
+}
+
 void rpc_transports_check(struct rpc_server *server)
 {
 	bool crowded = rpc_strangers_crowd(server), tight = !rpc_server_has_room_to_wait(server);
 	struct rpc_transport *transport;
 
 	spin_lock(&server->lock);
+	if (tight || server->hog)
+		look_for_hog(server);
+	/* What a peer does not read fills TCP's buffers first, which the whole machine shares. */
+	tight |= !!READ_ONCE(tcp_memory_pressure);
 	list_for_each_entry(transport, &server->connections, link) {
-		unsigned long patience = tight || (crowded && rpc_is_stranger(transport)) ?
-						 STUCK_TIMEOUT :
-						 IDLE_TIMEOUT;
+		bool hurry = tight || rpc_is_hog(transport) ||
+			     (crowded && rpc_is_stranger(transport));
 
-		if (older_than(&transport->receive_stuck, patience) ||
-		    older_than(&transport->send_stuck, patience) ||
+		if (is_stuck(transport, hurry ? STUCK_TIMEOUT : IDLE_TIMEOUT) ||
 		    rpc_callback_overdue(transport)) {
 			rpc_refuse_peer(server, &transport->ends, 0, REFUSED_RESOURCE,
 					"peer makes no progress");
@@ -276,6 +307,7 @@ void rpc_transports_close_all(struct rpc_server *server)
 
 int rpc_transports_init(void)
 {
+	rpc_max_connections = clamp(4 * (totalram_pages() >> (20 - PAGE_SHIFT)), 1024UL, 8192UL);
 	rpc_io_workqueue = alloc_workqueue("nfsrv_io", 0, WQ_MAX_ACTIVE);
 	if (!rpc_io_workqueue)
 		return -ENOMEM;
