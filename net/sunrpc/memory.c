@@ -41,11 +41,12 @@ static bool uses_over_eighths(struct rpc_server *server, int eighths)
 
 /*
  * Closing stuck connections is not enough, since their address can open more. One that has
- * tied up half of the memory is a hog, until it has held little for a while.
+ * tied up half of the memory while little is left is a hog, until it holds little for a while.
  */
 void rpc_note_stuck_memory(struct rpc_server *server, u32 tag, s64 bytes)
 {
-	if (bytes > memory_limit() / (tag == server->hog ? 8 : 2)) {
+	if (tag == server->hog ? bytes > memory_limit() / 8 :
+				 bytes > memory_limit() / 2 && uses_over_eighths(server, 6)) {
 		WRITE_ONCE(server->hog, tag);
 		server->hog_seen = jiffies;
 	} else if (time_after(jiffies, server->hog_seen + HOG_TIME)) {
