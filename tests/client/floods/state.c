@@ -229,21 +229,55 @@ static void flood(unsigned int (*take)(void), const char *limit, const char *sma
 	CHECK(count > knob(limit) / 2);
 }
 
-#define FLOODS(name, limit, small)         \
-	TEST(some_##name, SMALL_FLOOD)     \
-	{                                  \
-		flood(name, limit, small); \
-	}                                  \
-	TEST(all_##name, FULL_FLOOD)       \
-	{                                  \
-		flood(name, limit, NULL);  \
-	}
+TEST(some_clients_40, SMALL_FLOOD)
+{
+	flood(clients_40, "max_clients", "256");
+}
 
-FLOODS(clients_40, "max_clients", "256")
-FLOODS(sessions, "max_sessions", "256")
-FLOODS(owners, "max_owners", "512")
-FLOODS(locks, "max_locks", "1024")
-FLOODS(opens, "max_opens", "512")
+TEST(all_clients_40, FULL_FLOOD)
+{
+	flood(clients_40, "max_clients", NULL);
+}
+
+TEST(some_sessions, SMALL_FLOOD)
+{
+	flood(sessions, "max_sessions", "256");
+}
+
+TEST(all_sessions, FULL_FLOOD)
+{
+	flood(sessions, "max_sessions", NULL);
+}
+
+TEST(some_owners, SMALL_FLOOD)
+{
+	flood(owners, "max_owners", "512");
+}
+
+TEST(all_owners, FULL_FLOOD)
+{
+	flood(owners, "max_owners", NULL);
+}
+
+TEST(some_locks, SMALL_FLOOD)
+{
+	flood(locks, "max_locks", "1024");
+}
+
+TEST(all_locks, FULL_FLOOD)
+{
+	flood(locks, "max_locks", NULL);
+}
+
+TEST(some_opens, SMALL_FLOOD)
+{
+	flood(opens, "max_opens", "512");
+}
+
+TEST(all_opens, FULL_FLOOD)
+{
+	flood(opens, "max_opens", NULL);
+}
 
 /* It comes last, since only their lease or a restart ends unconfirmed clients. */
 TEST(all_kinds_and_connections_at_once, FULL_FLOOD)

@@ -27,11 +27,13 @@ enum {
 
 struct message large_file;
 
-static struct {
+struct observations {
 	int64_t peak, peak_in_sockets, slowest_visit;
 	unsigned int visits, retries;
 	bool ending;
-} * seen;
+};
+
+static struct observations *seen;
 static int64_t baseline, kills;
 static pid_t meter, visitor;
 
