@@ -270,6 +270,21 @@ static int check_anonymous(u32 access, const struct nfsrv_object *object)
 	return denied ? -NFS4ERR_LOCKED : 0;
 }
 
+/* The open that @object is, or that its locks are under, if any. Needs the file's lock. */
+static struct state_open *open_behind(struct state_object *object)
+{
+	struct state_object *lock;
+	struct state_open *open;
+
+	if (object->kind == STATE_OPEN)
+		return open_of(object);
+	list_for_each_entry(open, &object->file->opens, base.link)
+		list_for_each_entry(lock, &open->locks, link)
+			if (lock == object)
+				return open;
+	return NULL;
+}
+
 /*
  * Checks that the stateid allows @access, and lends its open file to @file until
  * state_end_io(). The caller's own permissions are still checked by the I/O.
@@ -291,8 +306,7 @@ int state_begin_io(struct state_client *client, const struct stateid *id, u32 ac
 		err = -NFS4ERR_OPENMODE;
 	} else if (!(READ_ONCE(object->access) & access) && READ_ONCE(object->file->denying)) {
 		mutex_lock(&object->file->lock);
-		if (open_conflicts(object->file,
-				   object->kind == STATE_OPEN ? open_of(object) : NULL, access, 0))
+		if (open_conflicts(object->file, open_behind(object), access, 0))
 			err = -NFS4ERR_LOCKED;
 		mutex_unlock(&object->file->lock);
 	}

@@ -170,6 +170,23 @@ TEST(only_a_writer_may_shut_readers_out, NFSRV_ONLY, .seconds = 300)
 	OK(session, putfh(trusted->handles[SHARED]), deny_reading, close_state(CURRENT));
 }
 
+TEST(lock_stateid_is_not_denied_by_its_own_open, NFSRV_ONLY, .seconds = 300)
+{
+	struct session *session;
+	struct message locks;
+	struct ops file;
+
+	make_exports();
+	way.version = V41;
+	session = way_session();
+	file = putfh(trusted->handles[SHARED]);
+	locks = OK(session, file, OPEN(.access = WRITING, .deny = READING),
+		   lock_first(CURRENT, "locker", WHOLE_FILE))
+			->stateid;
+	OK(session, file, read_at(locks, 0, 1));
+	FAILS(NFS4ERR_LOCKED, session, file, read_at(ANONYMOUS, 0, 1));
+}
+
 /* Uses @first, saves @second, uses @first again, and then writes to what was saved. */
 static uint32_t write_to_restored(const struct fixture *first, const struct fixture *second)
 {
