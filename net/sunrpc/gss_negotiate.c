@@ -136,7 +136,7 @@ static int begin(struct rpc_request *req)
 	negotiation->req = req;
 	negotiation->length = xdr_position(&req->args) - GSS_CREDENTIAL_POSITION;
 	own_pages = PAGE_ALIGN(negotiation->length) + PAGE_SIZE;
-	negotiation->cost = req->charged + own_pages;
+	negotiation->cost = sizeof(*req) + req->args.length + own_pages;
 	err = count_waiting(req, negotiation->cost) ? copy_call(negotiation, &req->args) : -EBUSY;
 	if (err) {
 		negotiation_free(negotiation);
