@@ -170,7 +170,7 @@ EXPORT_SYMBOL_GPL(rpc_request_charge);
 /* For memory that only saves work. It leaves the room that requests need to wait. */
 bool rpc_request_try_charge(struct rpc_request *req, u32 bytes)
 {
-	if (uses_over_eighths(req->server, 2) ||
+	if (bytes > SZ_2M || uses_over_eighths(req->server, 2) ||
 	    atomic_read(&req->transport->memory) > TRANSPORT_MEMORY_MAX / 4)
 		return false;
 	rpc_request_charge(req, bytes);
