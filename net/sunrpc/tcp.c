@@ -20,6 +20,8 @@
 #define BORROW_MIN 1024
 #define BORROW_ALWAYS 8
 #define SEND_BYTES SZ_256K
+/* A peer that makes room for this much is slow, not stuck. */
+#define SEND_PROGRESS SZ_32K
 #define SEND_PASSES 2
 #define OUTBOX_KEEP 512
 #define HANDSHAKE_STATES (TCPF_SYN_SENT | TCPF_SYN_RECV)
@@ -458,6 +460,8 @@ static int send_replies(struct tcp_connection *conn, struct list_head *replies)
 		conn->outbox_sent += sent;
 		if (conn->outbox_sent == conn->outbox.length) {
 			empty_outbox(conn);
+			WRITE_ONCE(transport->send_stuck, 0);
+		} else if (sent >= SEND_PROGRESS) {
 			WRITE_ONCE(transport->send_stuck, 0);
 		}
 	}

@@ -266,18 +266,19 @@ static void look_for_hog(struct rpc_server *server)
 void rpc_transports_check(struct rpc_server *server)
 {
 	bool crowded = rpc_strangers_crowd(server), tight = !rpc_server_has_room_to_wait(server);
+	/* What a peer does not read fills TCP's buffers first, which the whole machine shares. */
+	bool tcp_tight = READ_ONCE(tcp_memory_pressure);
 	struct rpc_transport *transport;
 
 	spin_lock(&server->lock);
 	if (tight || server->hog)
 		look_for_hog(server);
-	/* What a peer does not read fills TCP's buffers first, which the whole machine shares. */
-	tight |= !!READ_ONCE(tcp_memory_pressure);
 	list_for_each_entry(transport, &server->connections, link) {
 		bool hurry = tight || rpc_is_hog(transport) ||
 			     (crowded && rpc_is_stranger(transport));
 
 		if (is_stuck(transport, hurry ? STUCK_TIMEOUT : IDLE_TIMEOUT) ||
+		    (tcp_tight && older_than(&transport->send_stuck, STUCK_TIMEOUT)) ||
 		    rpc_callback_overdue(transport)) {
 			rpc_refuse_peer(server, &transport->ends, 0, REFUSED_RESOURCE,
 					"peer makes no progress");
