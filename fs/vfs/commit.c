@@ -50,9 +50,10 @@ static int check_ext4_journal(struct vfsmount *mount)
 
 	if (READ_ONCE(sb->s_writers.frozen) != SB_UNFROZEN)
 		return 0;
+	/* A mount that has just become read-only says nothing about the journal. */
 	err = mnt_want_write(mount);
 	if (err)
-		return err;
+		return sb_rdonly(sb) ? err : 0;
 	caller = override_creds(current_real_cred());
 	err = nfsrv_set_posix_acl(sb->s_root, 0, NULL);
 	revert_creds(caller);
@@ -158,6 +159,9 @@ int commit_both(const struct nfsrv_object *first, const struct nfsrv_object *sec
 		err = commit_object(second);
 	if (met)
 		meeting_leave(first, round);
+	/* The change has been made, so nobody may be told to try it again. */
+	if (err == -ENOMEM)
+		return -EIO;
 	if (err || !(needs_commit(first) || needs_commit(second)))
 		return err;
 	return check_journal(first->grant->export->path.mnt);
