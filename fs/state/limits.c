@@ -117,8 +117,8 @@ static s64 byte_limit(void)
 	s64 bytes = 0;
 	int i;
 
-	for (i = 0; i < STATE_RANGES; i++)
-		bytes = max(bytes, (s64)READ_ONCE(state_total_limits[i]) * costs[i]);
+	for (i = 0; i < STATE_EXTRA; i++)
+		bytes = max(bytes, (s64)READ_ONCE(state_total_limits[limit_for(i)]) * costs[i]);
 	return bytes;
 }
 
