@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "connection.h"
+#include "record.h"
 
 enum {
 	PATIENCE_MS = 30000,
@@ -100,6 +101,7 @@ void send_message(struct connection *connection, struct message message)
 
 	if (filter_outgoing)
 		message = filter_outgoing(message);
+	record_sent("rpc", message);
 	if (connection->route.udp) {
 		send_bytes(connection, message.data, message.size);
 		return;

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "offer.h"
+#include "record.h"
 
 struct link *try_link(struct link_options options)
 {
@@ -102,6 +103,7 @@ struct message encode_offer(struct offer offer)
 
 void post(struct link *link, struct message message)
 {
+	record_sent("rdma", message);
 	link_send(link, message.data, message.size);
 	link_flush(link);
 }
