@@ -288,6 +288,41 @@ static void random_read_lists_never_leave_a_hole(void **unused)
 	assert_true(accepted > 100);
 }
 
+/* A reply's header has the form of a call's, so the parser can read it back. */
+static void random_chunk_lists_survive_a_round_trip(void **unused)
+{
+	for (int round = 0; round < 10000; round++) {
+		struct chunk_lists lists = { XID, 1, .has_write = random() % 2,
+					     .has_reply = random() % 2 };
+		u32 buffer[128], credits = random();
+		struct segment segments[16];
+		struct xdr_writer out;
+
+		lists.segments = segments;
+		lists.write_count = lists.has_write ? random() % 9 : 0;
+		lists.reply_count = lists.has_reply ? random() % 9 : 0;
+		for (u32 i = 0; i < segment_count(&lists); i++)
+			segments[i] = (struct segment){ (u64)random() << 32, i, random() };
+		xdr_writer_init(&out, buffer, sizeof(buffer), sizeof(buffer));
+		header_put(&out, &lists, RDMA_MSG, credits);
+		assert_int_equal(xdr_written(&out), reply_header_size(&lists));
+		xdr_put_u64(&out, (u64)XID << 32);
+
+		assert_int_equal(header_parse(&header, buffer, xdr_written(&out), LIMIT),
+				 HEADER_CALL);
+		assert_int_equal(header.credits, credits);
+		assert_int_equal(header.lists.has_write, lists.has_write);
+		assert_int_equal(header.lists.has_reply, lists.has_reply);
+		assert_int_equal(header.lists.write_count, lists.write_count);
+		assert_int_equal(header.lists.reply_count, lists.reply_count);
+		for (u32 i = 0; i < segment_count(&lists); i++) {
+			assert_int_equal(header.segments[i].handle, i);
+			assert_int_equal(header.segments[i].length, segments[i].length);
+			assert_int_equal(header.segments[i].offset, segments[i].offset);
+		}
+	}
+}
+
 static void private_data_is_found_at_any_offset(void **unused)
 {
 	struct private_data own = { 2048, 262144, true }, found;
@@ -320,6 +355,7 @@ int main(void)
 		cmocka_unit_test(reply_is_short_while_it_fits),
 		cmocka_unit_test(reply_must_fit_its_chunks),
 		cmocka_unit_test(random_read_lists_never_leave_a_hole),
+		cmocka_unit_test(random_chunk_lists_survive_a_round_trip),
 		cmocka_unit_test(private_data_is_found_at_any_offset),
 	};
 

@@ -234,6 +234,94 @@ static void only_the_first_bulk_data_is_marked_even_if_empty(void **unused)
 	xdr_writer_release(&out);
 }
 
+enum item {
+	WORD,
+	HYPER,
+	FIXED,
+	OPAQUE,
+	PAYLOAD,
+	TAKEN_BACK,
+	ITEM_KINDS
+};
+
+static u8 noise[256];
+
+static void put_item(struct xdr_writer *out, enum item kind, u32 value)
+{
+	u32 start = xdr_written(out), length = value % 100;
+	struct xdr_pages pages;
+
+	set_bytes(&pages, noise + length, length);
+	if (kind == WORD) {
+		xdr_put_u32(out, ~value);
+		xdr_patch_u32(out, start, value);
+	} else if (kind == HYPER) {
+		xdr_put_u64(out, (u64)value << 20);
+	} else if (kind == FIXED) {
+		xdr_put_fixed(out, noise + length, length);
+	} else if (kind == OPAQUE) {
+		xdr_put_bytes(out, noise + length, length);
+	} else {
+		xdr_put_payload(out, &pages);
+	}
+	if (kind == TAKEN_BACK)
+		xdr_rewind(out, start);
+}
+
+static void assert_item(struct xdr_reader *in, enum item kind, u32 value)
+{
+	u32 length = value % 100;
+	struct xdr_payload payload;
+	struct xdr_bytes bytes;
+	u8 fixed[100];
+
+	if (kind == WORD) {
+		assert_int_equal(xdr_get_u32(in), value);
+	} else if (kind == HYPER) {
+		assert_int_equal(xdr_get_u64(in), (u64)value << 20);
+	} else if (kind == FIXED) {
+		xdr_get_fixed(in, fixed, length);
+		assert_memory_equal(fixed, noise + length, length);
+	} else if (kind == OPAQUE) {
+		bytes = xdr_get_bytes(in, length);
+		assert_int_equal(bytes.length, length);
+		assert_memory_equal(bytes.data, noise + length, length);
+	} else if (kind == PAYLOAD) {
+		xdr_get_payload(in, &payload);
+		assert_int_equal(payload.iter.kvec->iov_len, length);
+		assert_memory_equal(payload.iter.kvec->iov_base, noise + length, length);
+	}
+}
+
+static void random_items_survive_a_round_trip(void **unused)
+{
+	for (size_t i = 0; i < sizeof(noise); i++)
+		noise[i] = random();
+	for (int round = 0; round < 10000; round++) {
+		u32 buffer[4], wire[512], values[16];
+		struct xdr_pages pages;
+		struct xdr_writer out;
+		struct xdr_reader in;
+
+		xdr_writer_init(&out, buffer, sizeof(buffer), sizeof(wire));
+		for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
+			values[i] = random();
+			put_item(&out, values[i] / 100 % ITEM_KINDS, values[i]);
+		}
+		assert_false(xdr_failed(&out));
+		xdr_writer_read(&out, 0, wire);
+		set_bytes(&pages, wire, xdr_written(&out));
+		xdr_writer_release(&out);
+
+		xdr_reader_init(&in, wire, random() % (pages.length / 4 + 1) * 4, &pages);
+		for (size_t i = 0; i < ARRAY_SIZE(values); i++)
+			assert_item(&in, values[i] / 100 % ITEM_KINDS, values[i]);
+		assert_false(xdr_failed(&in));
+		assert_int_equal(xdr_remaining(&in), 0);
+		xdr_reader_release(&in);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -245,6 +333,7 @@ int main(void)
 		cmocka_unit_test(a_reply_never_passes_its_limit),
 		cmocka_unit_test(rewinding_drops_bulk_data_only_if_it_came_later),
 		cmocka_unit_test(only_the_first_bulk_data_is_marked_even_if_empty),
+		cmocka_unit_test(random_items_survive_a_round_trip),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
