@@ -10,7 +10,7 @@ SKIP_BTF = $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
 LAB := tools/lab/lab
 INSTALL := tools/lab/install
 
-.PHONY: modules demo check check-debug check-install lint bench study format clean
+.PHONY: modules demo check check-debug check-install fuzz lint bench study format clean
 
 modules:
 	@test -f "$(KDIR)/Makefile" || { \
@@ -29,7 +29,7 @@ demo:
 	@$(LAB) run tools/demo
 
 check:
-	@$(INSTALL) host toolchain check
+	@$(INSTALL) host toolchain check fuzz
 	@tools/lab/check
 
 check-debug:
@@ -39,6 +39,10 @@ check-debug:
 check-install:
 	@$(INSTALL) host toolchain
 	@tests/install/run $(STEPS)
+
+fuzz:
+	@$(INSTALL) host toolchain fuzz
+	@tools/lab/fuzz $(FUZZ)
 
 lint:
 	@$(INSTALL) host toolchain lint
