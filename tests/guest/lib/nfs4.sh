@@ -8,7 +8,9 @@ NFS4_RECORDS=/run/nfsdcld
 
 # nfs4_configure LEASE [GRACE]: for every later start, in seconds.
 nfs4_configure() {
-	export SERVER_NFSD_ARGS="--nfs-version 4 --tcp --udp --lease-time $1 --grace-time ${2:-$1}"
+	# A minor version that an earlier group turned off stays off unless it is named.
+	export SERVER_NFSD_ARGS="-V 4 -V 4.0 -V 4.1 -V 4.2 --tcp --udp"
+	SERVER_NFSD_ARGS+=" --lease-time $1 --grace-time ${2:-$1}"
 }
 
 pipefs_mount() {
