@@ -219,6 +219,7 @@ TEST(reservation_made_during_the_recall_denies_the_waiter, NFSRV_ONLY)
 				  OPEN("file", .create = UNCHECKED(ATTRS({ A_SIZE, u64(0) }))));
 
 	AWAIT_RECALL(file);
+	OK(file.session, file.put, close_state(file.stateid));
 	OK(file.session, file.put,
 	   OPEN(.deny = WRITING, .claim = JOIN(u32(CLAIM_DELEG_CUR_FH), file.delegation)));
 	give_back(file);
