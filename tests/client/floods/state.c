@@ -117,19 +117,24 @@ static void fill_slots(struct session *session)
 		ENDS(NFS4_OK, calls[slot]);
 }
 
-static unsigned int sessions(void)
+static unsigned int sessions_up_to(unsigned int enough)
 {
-	unsigned int count = 0, before, limit = knob("max_sessions");
+	unsigned int count = 0, before;
 	struct session *session;
 	struct client *client;
 
 	do {
 		before = count;
 		client = try_client();
-		for (; client && (session = try_session(client)); CHECK(++count <= limit))
+		for (; client && count < enough && (session = try_session(client)); count++)
 			fill_slots(session);
-	} while (count > before);
+	} while (count > before && count < enough);
 	return count;
+}
+
+static unsigned int sessions(void)
+{
+	return sessions_up_to(knob("max_sessions") + 1);
 }
 
 /* Runs batches of @op until one is refused, and returns how many succeeded. */
@@ -226,7 +231,7 @@ static void flood(unsigned int (*take)(void), const char *limit, const char *sma
 	count = take();
 	printf("# took %u, with %s at %u\n", count, limit, knob(limit));
 	end_flood(bound_of_state());
-	CHECK(count > knob(limit) / 2);
+	CHECK(count > knob(limit) / 2 && count <= knob(limit));
 }
 
 TEST(some_clients_40, SMALL_FLOOD)
@@ -274,8 +279,21 @@ TEST(some_opens, SMALL_FLOOD)
 	flood(opens, "max_opens", "512");
 }
 
+TEST(opens_leave_files_for_others, SMALL_FLOOD)
+{
+	unsigned int count;
+
+	set_sysctl("../file-max", "4000");
+	begin_flood();
+	count = opens();
+	end_flood(bound_of_state());
+	CHECK(count > 2000 && count <= 3000);
+}
+
 TEST(all_opens, FULL_FLOOD)
 {
+	/* systemd lifts this limit too. */
+	set_sysctl("../file-max", "100000000");
 	flood(opens, "max_opens", NULL);
 }
 
@@ -283,13 +301,16 @@ TEST(all_opens, FULL_FLOOD)
 TEST(all_kinds_and_connections_at_once, FULL_FLOOD)
 {
 	unsigned int count = knob("max_connections") / 2 - 16;
+	unsigned int half = knob("max_sessions") / 2, taken_owners;
 
 	begin_flood();
-	printf("# took %u sessions\n", sessions());
-	printf("# took %u owners\n", owners());
-	printf("# took %u locks\n", locks());
-	printf("# took %u opens\n", opens());
-	printf("# took %u clients\n", unconfirmed_clients());
+	/* These have all of the slots, and leave sessions for the next clients. */
+	CHECK_EQ(sessions_up_to(half), half);
+	CHECK(locks() > knob("max_locks") / 2);
+	/* Each owner has an open. The total in bytes ends them, well before their own limit. */
+	taken_owners = owners();
+	CHECK(taken_owners > 0 && taken_owners < knob("max_owners") / 2);
+	printf("# took %u owners, and then %u clients\n", taken_owners, unconfirmed_clients());
 	flood_with_unread_replies(count, 16, 8 * KIB);
 	flood_with_half_calls(count);
 	end_flood(bound_of_all());
