@@ -11,7 +11,7 @@ TEST(open_keeps_the_file_that_it_has_made, NFSRV_ONLY)
 {
 	struct session *session = NEW_CLIENT();
 
-	fail_within("state_open", 2);
+	fail_within("state_open", 1);
 	OPEN_FILE(session, "file", .create = GUARDED(MODE(0644)));
 	check_shortage_over();
 }
