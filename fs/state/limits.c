@@ -72,11 +72,15 @@ struct state_host *host_get(struct nfsrv_state *state, const struct rpc_endpoint
 /* It does not sleep. */
 void host_put(struct state_host *host)
 {
-	if (!refcount_dec_and_lock(&host->references, &hosts_lock))
-		return;
-	hash_del(&host->link);
+	bool last;
+
+	spin_lock(&hosts_lock);
+	last = refcount_dec_and_test(&host->references);
+	if (last)
+		hash_del(&host->link);
 	spin_unlock(&hosts_lock);
-	kfree(host);
+	if (last)
+		kfree(host);
 }
 
 static enum state_resource limit_for(enum state_resource resource)
