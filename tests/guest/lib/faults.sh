@@ -40,6 +40,7 @@ loads_prepare() {
 	mkdir -m 777 "$LOAD_STATE" "$TEST_EXPORT/$load_directory"
 	echo 0 >"$TEST_EXPORT/$load_directory/counter"
 	chmod 666 "$TEST_EXPORT/$load_directory/counter"
+	sync "$TEST_EXPORT/$load_directory/counter"
 }
 
 # load_start NAME [counting] [OPTION...]: on the mount /mnt/NAME of $TEST_EXPORT, through the
@@ -49,7 +50,6 @@ load_start() {
 
 	[[ ${2-} != counting ]] || options=(-c "$mounted/counter" "${@:3}")
 	mkdir -m 777 "$mounted/$name"
-	sync "$TEST_EXPORT/$load_directory/counter"
 	echo 0 0 0 >"$LOAD_STATE/$name"
 	chmod 666 "$LOAD_STATE/$name"
 	${LOAD_RUNNER-} "$TEST_BUILD/bin/test-workload" "${options[@]}" "$mounted/$name" \
