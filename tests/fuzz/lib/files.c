@@ -3,7 +3,7 @@
  * In place of the kernel's VFS. Every lookup makes up a new file, which is freed with
  * its last reference. Each operation checks what it is handed, and then only answers.
  */
-#include <linux/magic.h>
+#include <linux/fs_struct.h>
 #include <linux/mount.h>
 #include <linux/security.h>
 #include <linux/xattr.h>
@@ -115,6 +115,7 @@ void fuzz_files_begin(void)
 	static struct export_operations operations = { .fh_to_dentry = (void *)1 };
 	static struct file_system_type type;
 	static struct cred cred = { .user_ns = &init_user_ns };
+	static struct fs_struct fs;
 	u32 options;
 
 	usual_type = fuzz_choice(ARRAY_SIZE(types));
@@ -130,6 +131,8 @@ void fuzz_files_begin(void)
 	mount.mnt_idmap = &nop_mnt_idmap;
 	cred.fsuid = KUIDT_INIT(options & 8);
 	current->cred = &cred;
+	fs.root = (struct path){ &mount, sb.s_root };
+	current->fs = &fs;
 
 	fuzz_export = (struct nfsrv_export){
 		.path = { &mount, options & 16 ? fuzz_dentry(S_IFDIR) : dget(sb.s_root) },

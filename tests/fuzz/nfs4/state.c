@@ -156,12 +156,14 @@ int state_renew(struct nfsrv_call *call, struct state_client *client)
 	return act();
 }
 
+/* A turn is no act: an OPEN whose attribute values are malformed takes one, and gives it back. */
 int state_turn_by_stateid(struct nfsrv_call *call, struct state_client *client,
 			  enum state_kind kind, struct state_turn *turn)
 {
 	struct state_reply *replay;
-	int err = act_on(client, &turn->id);
+	int err = answer();
 
+	REQUIRE(client && !xdr_failed(&call->req->args));
 	if (err)
 		return err;
 	turn->owner = make_owner();
