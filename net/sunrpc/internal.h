@@ -53,6 +53,9 @@ bool rpc_memory_tight(struct rpc_server *server);
 bool rpc_strangers_crowd(struct rpc_server *server);
 void rpc_wake_starved(struct rpc_server *server);
 
+/* pages.c */
+void xdr_frag_release(struct page_frag *frag);
+
 /* refusal.c */
 int rpc_refusals_create(struct rpc_server *server);
 void rpc_refusals_destroy(struct rpc_server *server);

@@ -5,11 +5,14 @@
  */
 #include <linux/highmem.h>
 #include <linux/mm.h>
+#include <linux/sizes.h>
 #include <linux/slab.h>
 #include <net/sock.h>
 
 #include <nfsrv/compat.h>
 #include <nfsrv/xdr.h>
+
+#include "internal.h"
 
 static void free_vector(struct xdr_pages *pages)
 {
@@ -68,6 +71,32 @@ int xdr_pages_add(struct xdr_pages *pages, struct page *page, u32 offset, u32 le
 }
 EXPORT_SYMBOL_GPL(xdr_pages_add);
 
+void xdr_frag_release(struct page_frag *frag)
+{
+	if (frag->page)
+		put_page(frag->page);
+	frag->page = NULL;
+}
+
+/*
+ * Makes room for the first @together of @length bytes. Any byte that a socket still holds keeps
+ * its whole page, so the network's pages of 32 KiB are only for a copy that fills one.
+ */
+static bool make_room(struct page_frag *frag, u32 together, u32 length)
+{
+	if (length >= SZ_32K)
+		return skb_page_frag_refill(together, frag, GFP_KERNEL);
+	if (frag->page && frag->size == PAGE_SIZE) {
+		if (page_ref_count(frag->page) == 1)
+			frag->offset = 0;
+		if (frag->offset + together <= PAGE_SIZE)
+			return true;
+	}
+	xdr_frag_release(frag);
+	*frag = (struct page_frag){ .page = alloc_page(GFP_KERNEL), .size = PAGE_SIZE };
+	return frag->page;
+}
+
 /* Appends a copy of @data, packed into @frag behind earlier copies. */
 int xdr_pages_add_copy(struct xdr_pages *pages, struct page_frag *frag, const void *data,
 		       u32 length)
@@ -75,7 +104,7 @@ int xdr_pages_add_copy(struct xdr_pages *pages, struct page_frag *frag, const vo
 	while (length) {
 		u32 part;
 
-		if (!skb_page_frag_refill(1, frag, GFP_KERNEL))
+		if (!make_room(frag, 1, length))
 			return -ENOMEM;
 		part = min_t(u32, length, frag->size - frag->offset);
 		memcpy(page_address(frag->page) + frag->offset, data, part);
@@ -91,7 +120,7 @@ int xdr_pages_add_copy(struct xdr_pages *pages, struct page_frag *frag, const vo
 /* Appends @length bytes of @frag, a page at most, for the caller to fill. NULL if it cannot. */
 void *xdr_pages_claim(struct xdr_pages *pages, struct page_frag *frag, u32 length)
 {
-	if (!skb_page_frag_refill(length, frag, GFP_KERNEL) ||
+	if (!make_room(frag, length, length) ||
 	    xdr_pages_add(pages, frag->page, frag->offset, length))
 		return NULL;
 	frag->offset += length;

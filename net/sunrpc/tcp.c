@@ -16,7 +16,10 @@
 /* What one turn reads before other work gets the CPU. */
 #define RECEIVE_CALLS 256
 #define RECEIVE_BYTES SZ_4M
-/* A long record keeps the network's pages. Past the first few, crumbs are copied. */
+/*
+ * A long record keeps the network's pages, and a reply the file's. Crumbs are copied instead,
+ * except for the first few of a record.
+ */
 #define BORROW_MIN 1024
 #define BORROW_ALWAYS 8
 #define SEND_BYTES SZ_256K
@@ -49,6 +52,8 @@ struct tcp_connection {
 
 	/* Bytes on their way out, and the requests that pay for them: the sender's own. */
 	struct xdr_pages outbox;
+	/* TCP counts the bytes of an unread reply, not their page. So no other peer shares it. */
+	struct page_frag outbox_page;
 	u32 outbox_sent;
 	struct list_head outbox_requests;
 	struct work_struct send_work;
@@ -106,13 +111,6 @@ static void begin_fragment(struct receive_turn *turn)
 	conn->in_fragment = true;
 }
 
-static void drop_crumbs(struct tcp_connection *conn)
-{
-	if (conn->crumbs.page)
-		put_page(conn->crumbs.page);
-	conn->crumbs.page = NULL;
-}
-
 static bool is_reply(struct rpc_request *req)
 {
 	bool reply;
@@ -150,7 +148,7 @@ static void end_fragment(struct receive_turn *turn)
 	end_record(turn, conn->incoming, conn->record_length);
 	conn->incoming = NULL;
 	conn->record_length = 0;
-	drop_crumbs(conn);
+	xdr_frag_release(&conn->crumbs);
 	WRITE_ONCE(transport->receive_stuck, 0);
 }
 
@@ -167,7 +165,7 @@ static int copy_crumb(struct tcp_connection *conn, const struct sk_buff *skb, u3
 		if (!crumbs->page)
 			rpc_request_charge(conn->incoming, PAGE_SIZE);
 		if (!crumbs->page || crumbs->offset == PAGE_SIZE) {
-			drop_crumbs(conn);
+			xdr_frag_release(crumbs);
 			crumbs->page = alloc_page(GFP_KERNEL);
 			crumbs->offset = 0;
 			if (!crumbs->page)
@@ -396,16 +394,21 @@ static void empty_outbox(struct tcp_connection *conn)
 		xdr_pages_release(&conn->outbox);
 	else
 		xdr_pages_clear(&conn->outbox);
+	if (conn->outbox_page.size > PAGE_SIZE)
+		xdr_frag_release(&conn->outbox_page);
 	conn->outbox_sent = 0;
 	rpc_request_free_list(&conn->outbox_requests);
 }
 
 static int add_to_outbox(struct tcp_connection *conn, struct xdr_writer *reply)
 {
-	struct page_frag *frag = &current->task_frag;
+	struct page_frag *frag = &conn->outbox_page;
 	u32 length = xdr_written(reply);
 	__be32 *record, marker = htonl(LAST_FRAGMENT | length);
 
+	if (reply->payload.length && reply->payload.length < BORROW_MIN &&
+	    xdr_pages_unshare(&reply->payload, frag))
+		return -ENOMEM;
 	if (reply->payload.length || length > RPC_INLINE_SIZE)
 		return xdr_pages_add_copy(&conn->outbox, frag, &marker, XDR_WORD) ?:
 			       xdr_writer_drain(reply, &conn->outbox, frag);
@@ -544,7 +547,7 @@ static void connection_close(struct rpc_transport *transport)
 	send_more(&conn->send_work);
 	if (conn->incoming)
 		rpc_request_free(conn->incoming);
-	drop_crumbs(conn);
+	xdr_frag_release(&conn->crumbs);
 }
 
 static void connection_destroy(struct rpc_transport *transport)
@@ -553,6 +556,7 @@ static void connection_destroy(struct rpc_transport *transport)
 
 	cancel_work_sync(&conn->send_work);
 	xdr_pages_release(&conn->outbox);
+	xdr_frag_release(&conn->outbox_page);
 	rpc_socket_release(conn->base.socket);
 	kfree(conn);
 }

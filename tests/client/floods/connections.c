@@ -4,8 +4,10 @@
  * the flooder's own sockets, so their buffers are kept small.
  */
 #include <arpa/inet.h>
+#include <fcntl.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "flood.h"
 
@@ -166,10 +168,63 @@ TEST(many_trickle_single_bytes, FULL_FLOOD)
 	trickle(1500, 8, 1);
 }
 
+static struct message read_call(uint64_t offset, uint32_t size)
+{
+	return rpc_call_of(3, NFS3_READ, JOIN(opaque(large_file), u64(offset), u32(size)));
+}
+
+/* The server copies what a READ finds if an operation follows it. That fills a page of 32 KiB. */
+TEST(some_leave_short_replies_unread_between_long_ones, SMALL_FLOOD)
+{
+	struct connection *busy = CONNECT(.source = flood_address());
+	struct message filler, call;
+	unsigned int count = 16;
+	int *fds;
+
+	set_sysctl("max_memory_mib", "16");
+	begin_flood();
+	filler = compound("", 0,
+			  OPS(putfh(large_file), read_at(ANONYMOUS, 0, 32 * KIB), OP(GETFH)));
+	call = record_of(rpc_call_of(3, NFS3_GETATTR, opaque(large_file)));
+	fds = dial_many(count);
+	for (unsigned int sent = 0; sent < 200 * count; sent++) {
+		struct message reply;
+
+		offer(fds[sent % count], call);
+		reply = exchange_on(busy, filler);
+		CHECK(reply.size > 32 * KIB);
+		free(reply.data);
+	}
+	end_flood(bound_of_connections(count) + bound_of_requests());
+}
+
+TEST(unread_single_bytes_keep_no_page_of_their_file, SMALL_FLOOD)
+{
+	unsigned char cached[MIB / (4 * KIB)];
+	unsigned int kept = 0;
+	int deaf, file;
+	void *mapping;
+
+	begin_flood();
+	deaf = *dial_many(1);
+	for (size_t page = 0; page < sizeof(cached); page++)
+		offer(deaf, record_of(read_call(page * 4 * KIB, 1)));
+	end_flood(bound_of_traffic(1));
+
+	file = SYS(open("large", O_RDONLY));
+	mapping = mmap(NULL, MIB, PROT_READ, MAP_SHARED, file, 0);
+	SYS(fsync(file));
+	CHECK_EQ(posix_fadvise(file, 0, 0, POSIX_FADV_DONTNEED), 0);
+	SYS(mincore(mapping, MIB, cached));
+	for (size_t page = 0; page < sizeof(cached); page++)
+		kept += cached[page] & 1;
+	CHECK_EQ(kept, 0);
+	CHECK_EQ(SYS(recv(deaf, cached, sizeof(cached), MSG_WAITALL)), sizeof(cached));
+}
+
 void flood_with_unread_replies(unsigned int count, unsigned int calls, uint32_t size)
 {
-	struct message call = rpc_call_of(3, NFS3_READ,
-					  JOIN(opaque(large_file), u64(0), u32(size)));
+	struct message call = read_call(0, size);
 	struct message stream = {};
 	int *fds = dial_many(count);
 

@@ -67,7 +67,7 @@ uint64_t ram(void)
 
 uint64_t bound_of_connections(unsigned int count)
 {
-	return 24ULL * KIB * count;
+	return 32ULL * KIB * count;
 }
 
 uint64_t bound_of_sockets(void)
