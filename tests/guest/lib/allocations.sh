@@ -73,6 +73,29 @@ injection_stop() {
 	wait "$injection_job"
 }
 
+# While allocations fail, a test may meet an error or wait in vain. Its verdict is set aside.
+begin_trial() {
+	exec {verdicts}>&1 >"$SERVER_STATE/trial.log"
+	export TEST_MOST_SECONDS=20
+	TEST_RESULTS=$SERVER_STATE/trial
+	: >"$TEST_RESULTS"
+	injection_start
+}
+
+end_trial() {
+	injection_stop
+	exec >&"$verdicts"
+	injection_count >>"$SERVER_STATE/injected"
+	echo "# $TEST_GROUP: $(injection_count) allocations failed, and" \
+		"$(grep -c '^not ok' "$TEST_RESULTS") of $(wc -l <"$TEST_RESULTS") tests with them"
+	unset TEST_MOST_SECONDS
+	TEST_RESULTS=$SERVER_STATE/results
+}
+
+trials_failed_an_allocation() {
+	grep -qs '^[1-9]' "$SERVER_STATE/injected"
+}
+
 # with_failed_allocation N COMMAND...: the Nth allocation that a module makes for COMMAND fails.
 with_failed_allocation() {
 	# The modules' addresses on x86-64 (Documentation/arch/x86/x86_64/mm.rst).
