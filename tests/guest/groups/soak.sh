@@ -6,19 +6,12 @@
 export RDMA_ADDRESS RDMA_PORT
 nfs4_configure 90
 SERVER_NFSD_ARGS+=" --rdma=$RDMA_PORT"
-SUMMARY=/run/soak.summary
 
 teardown() {
 	clients_unmount
 	client_locking_stop 1
 	rm -f /etc/nfs.conf.d/v2.conf
 	nfs4_down
-}
-
-# check_soak NAME SECONDS
-check_soak() {
-	check "$1" long nfsrv-only "seconds=$2"
-	[[ ! -e $SUMMARY ]] || { sed 's/^/# /' $SUMMARY && rm $SUMMARY; }
 }
 
 mountd_listens() {
@@ -60,15 +53,16 @@ test_cycles_of_load_serve_stop_and_unload() {
 		mountd_stop
 		server_unload
 		[[ ! -d /sys/module/nfsrv ]]
-		echo "$((cycle + 1)) cycles" >$SUMMARY
+		echo "cycle $cycle is done"
 	done
+	echo "# $cycle cycles"
 	server_up
 	server_export
 	disks_unmount
 	nfsd_stop
 	rdma_down
 }
-check_soak cycles_of_load_serve_stop_and_unload $((300 + SOAK_CYCLES * 60))
+check cycles_of_load_serve_stop_and_unload long nfsrv-only seconds=$((300 + SOAK_CYCLES * 60))
 
 mount_all() {
 	local n version
@@ -160,8 +154,8 @@ test_mixed_load_on_all_transports() {
 	for job in "${mixes[@]}"; do wait "$job"; done
 	loads_advance 1
 	loads_finish
-	summarize $turn >$SUMMARY
+	summarize $turn | sed 's/^/# /'
 	(($(nfsstat_count delegreturn) > 0))
 	kerberos_test_down
 }
-check_soak mixed_load_on_all_transports $((SOAK_SECONDS + 1200))
+check mixed_load_on_all_transports long nfsrv-only seconds=$((SOAK_SECONDS + 1200))
