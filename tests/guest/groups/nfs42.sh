@@ -65,7 +65,7 @@ test_sparse_file_reads_back() {
 	before=$(server_counter io 0)
 	cmp {"$TEST_EXPORT",/mnt/1}/holes
 	cmp "$TEST_EXPORT/holes" <(dd if=/mnt/1/holes iflag=direct bs=1000k status=none)
-	[[ $SERVER == stock || $(uname -r) == 6.1.* ]] ||
+	[[ $SERVER == stock ]] || ! grep -q 'READ_PLUS: [1-9]' /proc/self/mountstats ||
 		(($(server_counter io 0) - before < 8 << 20))
 }
 check sparse_file_reads_back short
