@@ -39,11 +39,15 @@ setup() {
 	for dir in "${!exports[@]}"; do
 		lines+=("$TEST_EXPORT/$dir ${exports[$dir]}")
 	done
-	ip address replace fd77::5/128 dev lo
+	ip address add fd77::5/128 dev lo
 	printf '%s\n' "127.0.3.1 one.wild.test" "127.0.3.2 two.tame.test" >>/etc/hosts
 	echo "tester:x:5678:2345::/:/bin/false" >>/etc/passwd
 	echo "testers:x:4567:tester" >>/etc/group
 	server_export "${lines[@]}"
+}
+
+teardown() {
+	ip address delete fd77::5/128 dev lo
 }
 
 check_program nfs3 exports

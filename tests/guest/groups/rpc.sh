@@ -4,7 +4,11 @@
 
 setup() {
 	export_new ext4
-	ip address replace fd77::5/128 dev lo
+	ip address add fd77::5/128 dev lo
+}
+
+teardown() {
+	ip address delete fd77::5/128 dev lo
 }
 
 check_program nfs3 rpc transport retransmission counters
