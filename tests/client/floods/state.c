@@ -5,6 +5,7 @@
  */
 #include <stdio.h>
 #include <sys/param.h>
+#include <sys/wait.h>
 
 #include "flood.h"
 
@@ -154,6 +155,27 @@ static unsigned int until_refused(struct session *session, uint32_t op, unsigned
 	return count;
 }
 
+/* Tests free nothing, and all the calls of a flood would not fit in a small guest. */
+static unsigned int until_refused_in_child(struct session *session, uint32_t op, unsigned int limit,
+					   struct ops (*batch)(void))
+{
+	unsigned int count;
+	int ends[2], status;
+	pid_t child;
+
+	SYS(pipe(ends));
+	child = SYS(fork());
+	if (!child) {
+		count = until_refused(session, op, limit, batch);
+		SYS(write(ends[1], &count, sizeof(count)));
+		_exit(0);
+	}
+	SYS(waitpid(child, &status, 0));
+	CHECK_EQ(status, 0);
+	SYS(read(ends[0], &count, sizeof(count)));
+	return count;
+}
+
 /* Each client has a limit of its own, so it takes several. */
 static unsigned int by_many_clients(uint32_t op, const char *limit, struct ops (*batch)(void))
 {
@@ -162,7 +184,7 @@ static unsigned int by_many_clients(uint32_t op, const char *limit, struct ops (
 
 	for (int i = 0; more >= BATCH && (session = try_ready_client()); i++, count += more) {
 		CHECK(i < CLIENTS_MAX);
-		more = until_refused(session, op, knob(limit) - count, batch);
+		more = until_refused_in_child(session, op, knob(limit) - count, batch);
 	}
 	return count;
 }
@@ -171,7 +193,8 @@ static struct ops new_file(const char *prefix)
 {
 	static unsigned int count;
 
-	return OPEN(format_string("%s%u", prefix, ++count), .create = GUARDED(NO_ATTRS));
+	return OPEN(format_string("%s%d.%u", prefix, getpid(), ++count),
+		    .create = GUARDED(NO_ATTRS));
 }
 
 /* Each open keeps an inode of its own in memory. */
@@ -182,8 +205,8 @@ static struct ops batch_of_opens(void)
 
 	for (int i = 0; i < BATCH; i++)
 		list[i] = OPS(OP(RESTOREFH), new_file(""));
-	return OPS(here(), make_directory(format_string("opens%u", ++count)), OP(SAVEFH),
-		   join_ops(list, BATCH));
+	return OPS(here(), make_directory(format_string("opens%d.%u", getpid(), ++count)),
+		   OP(SAVEFH), join_ops(list, BATCH));
 }
 
 static struct ops batch_of_owners(void)

@@ -8,6 +8,8 @@
 nfs4_configure 3600 10
 
 setup() {
+	# Free pages that a CPU keeps for itself would count as the kernel's memory.
+	echo 1000 >/proc/sys/vm/percpu_pagelist_high_fraction
 	nfs4_up
 	disk_format ext4 /dev/vdb -N 500000 -O ^has_journal
 	disk_mount ext4 /dev/vdb "$TEST_EXPORT"
@@ -18,6 +20,7 @@ setup() {
 teardown() {
 	nfs4_down
 	server_down
+	echo 0 >/proc/sys/vm/percpu_pagelist_high_fraction
 }
 
 check_program floods connections callers state
